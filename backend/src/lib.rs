@@ -1,0 +1,1 @@
+//! IR in, an x86-64 ELF object out.

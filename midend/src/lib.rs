@@ -1,0 +1,1 @@
+//! IR in, IR with shadow code out.
