@@ -7,6 +7,7 @@
 mod builder;
 pub mod cfg;
 mod debug;
+pub mod eval;
 mod function;
 mod inst;
 mod location;
