@@ -17,6 +17,16 @@ pub struct Options {
     pub no_standard_includes: bool,
     /// `-include`
     pub forced_includes: Vec<PathBuf>,
+    /// `-imacros`
+    pub macro_files: Vec<PathBuf>,
+    /// `-fmacro-prefix-map=OLD=NEW`, for `__FILE__`. The last that matches counts.
+    pub macro_prefix_map: Vec<(String, String)>,
+    /// `-dD`
+    pub keep_defines: bool,
+    /// `-fno-builtin`
+    pub no_builtins: bool,
+    /// `-fno-builtin-NAME`
+    pub disabled_builtins: Vec<String>,
     /// `-D` and `-U`, in the order of the command line.
     pub macros: Vec<MacroOption>,
     /// The input is a `.i` file: its macros have been expanded already.
