@@ -1,0 +1,43 @@
+//! Runs a command, and gives its output and what it cost.
+
+use std::io::Read;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub wall_seconds: f64,
+    /// User and system time of every thread and child process.
+    pub cpu_seconds: f64,
+    /// The peak resident set.
+    pub megabytes: f64,
+}
+
+/// Fails unless the command exits 0, which a program that gave a report does not.
+pub fn measure(command: &mut Command) -> Result<(String, Cost), String> {
+    let name = command.get_program().display().to_string();
+    let start = Instant::now();
+    let spawned = command.stdout(Stdio::piped()).spawn();
+    let mut child = spawned.map_err(|error| format!("cannot run {name}: {error}"))?;
+    let mut output = String::new();
+    let read = child.stdout.take().expect("the output is piped").read_to_string(&mut output);
+
+    let mut status = -1;
+    // SAFETY: `rusage` is plain numbers, and both pointers are to live locals. The standard
+    // library has no way to ask for one child's use of resources.
+    let usage = unsafe {
+        let mut usage = std::mem::zeroed();
+        libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage);
+        usage
+    };
+    if status != 0 || read.is_err() {
+        return Err(format!("{name} failed"));
+    }
+    let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+    let cost = Cost {
+        wall_seconds: start.elapsed().as_secs_f64(),
+        cpu_seconds: seconds(usage.ru_utime) + seconds(usage.ru_stime),
+        megabytes: usage.ru_maxrss as f64 / 1024.0,
+    };
+    Ok((output, cost))
+}
