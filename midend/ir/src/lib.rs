@@ -14,7 +14,9 @@ pub mod link;
 mod location;
 mod module;
 mod signature;
+pub mod text;
 mod types;
+mod verify;
 
 pub use builder::Builder;
 pub use debug::{DebugMember, DebugType, DebugTypeId, Encoding, Variable};
@@ -29,6 +31,7 @@ pub use module::{
 };
 pub use signature::{Aggregate, Convention, Extension, Param, Signature};
 pub use types::Type;
+pub use verify::{Error as VerifyError, verify, verify_function};
 
 /// A name that is cheap to clone.
 pub type Name = std::sync::Arc<str>;
