@@ -2,6 +2,11 @@
 
 /// The model of `name` is called this, followed by `name`, and has the same signature.
 pub const WRAPPER_PREFIX: &str = "__usher_libc_";
+/// The wrapper is a stub in the caller's own module, and jumps to the runtime's symbol of this name.
+pub const MODEL_PREFIX: &str = "__usher_model_";
+/// The functions whose models also take the calls of code that we did not compile.
+pub const INTERPOSED: [&str; 5] =
+    ["longjmp", "_longjmp", "siglongjmp", "__longjmp_chk", "pthread_create"];
 
 /// All that a function does to the memory that the program can see.
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +67,10 @@ pub enum Pointer {
 
 pub fn summary(name: &str) -> Option<&'static Summary> {
     SUMMARIES.iter().find(|summary| summary.name == name)
+}
+
+pub fn summaries() -> impl Iterator<Item = &'static Summary> {
+    SUMMARIES.iter()
 }
 
 const SUMMARIES: &[Summary] = &[];
