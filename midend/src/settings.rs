@@ -1,0 +1,86 @@
+//! The choices that the command line makes for the midend.
+
+/// How much of the static analysis guides instrumentation. Each level includes the one before.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Guidance {
+    /// Full instrumentation.
+    None,
+    /// Top-level variables only: every load may give an undefined value.
+    TopLevel,
+    /// Address-taken variables too.
+    AddressTaken,
+    /// Value-flow simplification.
+    OptI,
+    /// Redundant check elimination.
+    OptII,
+    /// What we add to the paper.
+    #[default]
+    All,
+}
+
+impl Guidance {
+    pub const LEVELS: [Guidance; 6] = [
+        Guidance::None,
+        Guidance::TopLevel,
+        Guidance::AddressTaken,
+        Guidance::OptI,
+        Guidance::OptII,
+        Guidance::All,
+    ];
+
+    /// The spelling in `-fguidance=`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Guidance::None => "none",
+            Guidance::TopLevel => "tl",
+            Guidance::AddressTaken => "tl+at",
+            Guidance::OptI => "opt1",
+            Guidance::OptII => "opt2",
+            Guidance::All => "all",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Guidance> {
+        Guidance::LEVELS.into_iter().find(|level| level.name() == name)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub sanitize: bool,
+    pub guidance: Guidance,
+    /// Scalar arguments and return values are uses.
+    pub param_retval: bool,
+    /// The program goes on after a report, so a passed check proves nothing.
+    pub recover: bool,
+    /// 0, 1 or 2, as in `-fsanitize-memory-track-origins=`.
+    pub origins: u8,
+    /// The number after `-O`.
+    pub optimize: u8,
+    /// Variables stay where a debugger can read them.
+    pub keep_variables: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            sanitize: true,
+            guidance: Guidance::All,
+            param_retval: true,
+            recover: false,
+            origins: 0,
+            optimize: 0,
+            keep_variables: false,
+        }
+    }
+}
+
+/// A stage of the analysis that can be printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    PointsTo,
+    MemorySsa,
+    ValueFlow,
+    Gamma,
+    Plan,
+}
