@@ -37,3 +37,5 @@ pub fn instrument(_module: &mut Module, _analysis: &Analysis, _settings: &Settin
 
 /// Runs last, sanitizing or not.
 pub fn finish(_module: &mut Module, _settings: &Settings) {}
+
+pub mod optimize;
