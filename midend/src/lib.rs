@@ -1,5 +1,6 @@
 //! IR in, IR with shadow code out. This crate is internal to `usher`.
 
+mod optimize;
 mod settings;
 mod statistics;
 mod uses;
@@ -11,10 +12,15 @@ use usher_ir::Module;
 /// Runs once on each unit, straight after the frontend.
 pub fn prepare(module: &mut Module, settings: &Settings) {
     uses::settle(module, settings);
+    optimize::promote(module, settings.keep_variables);
 }
 
 /// Runs on one unit or on the linked program, and keeps its verdict.
-pub fn optimize(_module: &mut Module, _settings: &Settings) {}
+pub fn optimize(module: &mut Module, settings: &Settings) {
+    if settings.optimize > 0 {
+        optimize::optimize(module, optimize::Shadows::of(settings));
+    }
+}
 
 pub struct Analysis;
 
@@ -36,6 +42,8 @@ pub fn dump(_module: &Module, _settings: &Settings, _stage: Stage) -> String {
 pub fn instrument(_module: &mut Module, _analysis: &Analysis, _settings: &Settings) {}
 
 /// Runs last, sanitizing or not.
-pub fn finish(_module: &mut Module, _settings: &Settings) {}
-
-pub mod optimize;
+pub fn finish(module: &mut Module, settings: &Settings) {
+    if settings.optimize > 0 {
+        optimize::finish(module);
+    }
+}

@@ -39,7 +39,9 @@ impl CallGraph {
         for symbol in &module.symbols {
             match &symbol.definition {
                 Definition::Alias(target) => named[*target] = true,
-                Definition::Data(data) => data.relocations.iter().for_each(|r| named[r.target] = true),
+                Definition::Data(data) => {
+                    data.relocations.iter().for_each(|r| named[r.target] = true)
+                }
                 _ => {}
             }
         }

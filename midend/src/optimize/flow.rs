@@ -77,7 +77,8 @@ pub fn remove_trivial_phis(function: &mut Function) {
         let before = phis.len();
         phis.retain(|&phi| {
             let inputs = phi_inputs(function, phi).iter();
-            let mut others = inputs.map(|input| replacements.resolve(input.1)).filter(|&v| v != phi);
+            let mut others =
+                inputs.map(|input| replacements.resolve(input.1)).filter(|&v| v != phi);
             let Some(first) = others.next() else { return true };
             let differ = others.any(|other| other != first);
             if !differ {

@@ -21,6 +21,7 @@ mod users;
 
 pub(crate) use dead_code::remove_unreachable_blocks;
 
+use crate::Settings;
 use combine::combine;
 use dead_code::{compact, remove_dead_instructions};
 use dead_symbols::remove_dead_symbols;
@@ -37,6 +38,16 @@ pub enum Shadows {
     Halting,
     /// Every shadow, in a program that may go on, so that a check proves nothing about later ones.
     Recovering,
+}
+
+impl Shadows {
+    pub fn of(settings: &Settings) -> Shadows {
+        match (settings.sanitize, settings.recover) {
+            (false, _) => Shadows::Ignored,
+            (true, false) => Shadows::Halting,
+            (true, true) => Shadows::Recovering,
+        }
+    }
 }
 
 /// The paper's O0+IM setting: promotion to SSA, and the inlining that is done at every level.
@@ -57,8 +68,8 @@ pub fn promote(module: &mut Module, keep_variables: bool) {
     remove_dead_symbols(module);
 }
 
-/// Optimises a promoted module before instrumentation. `level` is that of `-O`, from 1.
-pub fn optimize(module: &mut Module, _level: u8, shadows: Shadows) {
+/// Optimises a promoted module before instrumentation.
+pub fn optimize(module: &mut Module, shadows: Shadows) {
     each_function(module, |function| tidy(function, shadows));
 }
 

@@ -32,7 +32,9 @@ pub fn promote_slots(function: &mut Function, keep_variables: bool) {
         }
     }
     edit::retain(function, |function, value| match *function.op(value) {
-        Op::Check { value, .. } => slot_of(function, value).is_none_or(|s| usage[s] == Usage::Memory),
+        Op::Check { value, .. } => {
+            slot_of(function, value).is_none_or(|s| usage[s] == Usage::Memory)
+        }
         Op::Undefine(slot) => usage[slot] != Usage::Untouched,
         _ => true,
     });
@@ -116,7 +118,9 @@ fn classify(function: &Function) -> IndexVec<Slot, Usage> {
     for block in &function.blocks {
         for &inst in &block.insts {
             match *function.op(inst) {
-                Op::Load { address, access: Access::PLAIN } => note(address, Some(function.ty(inst))),
+                Op::Load { address, access: Access::PLAIN } => {
+                    note(address, Some(function.ty(inst)))
+                }
                 Op::Store { address, value, access: Access::PLAIN } => {
                     note(address, Some(function.ty(value)));
                     note(value, None);

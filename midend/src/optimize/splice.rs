@@ -11,7 +11,8 @@ use usher_ir::{
 /// Whether the body means the same inside `caller`.
 pub fn can_splice(caller: &Function, callee: &Function, shadows: Shadows) -> bool {
     let (outer, inner) = (caller.attributes, callee.attributes);
-    let same_rules = outer.exempt == inner.exempt && outer.unchecked_params == inner.unchecked_params;
+    let same_rules =
+        outer.exempt == inner.exempt && outer.unchecked_params == inner.unchecked_params;
     let is_forced = inner.inlining == Inlining::Always;
     let needs_own_frame = |value| match callee.op(value) {
         Op::Call(call) => call.returns_twice,

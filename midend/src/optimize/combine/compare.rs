@@ -58,7 +58,9 @@ impl Combiner<'_> {
         }
         let simpler = match (self.op(left), self.op(right)) {
             (Op::Const(_), _) => Op::Compare(swapped(how), right, left),
-            (&Op::Cast(CastOp::ZExt, a), &Op::Cast(CastOp::ZExt, b)) if self.ty(a) == self.ty(b) => {
+            (&Op::Cast(CastOp::ZExt, a), &Op::Cast(CastOp::ZExt, b))
+                if self.ty(a) == self.ty(b) =>
+            {
                 Op::Compare(unsigned(how), a, b)
             }
             (&Op::Cast(CastOp::SExt, a), &Op::Cast(CastOp::SExt, b))
