@@ -1,21 +1,63 @@
 //! Turns a module of IR into an x86-64 ELF object. This crate is internal to `usher`.
+//!
+//! Each function goes through `lower`, Cranelift and `patch`, in parallel with the others. `elf`
+//! then lays out the results in the module's order, so the object is the same from run to run.
+//! It needs only libc and libgcc: any other helper that the code calls is written into it.
 
+mod code;
+mod dwarf;
+mod elf;
+mod lower;
 mod options;
+mod patch;
+mod reference;
+mod rematerialize;
+mod side_stack;
+mod stubs;
+mod target;
 
 pub use options::{Error, Isa, Options, Output, Progress};
-use usher_ir::Module;
+
+use code::Generator;
+use cranelift_codegen::ir as clif;
+use usher_ir::{Function, Module};
 
 /// The bytes of a relocatable object.
-pub fn compile(_module: &Module, _options: &Options) -> Result<Vec<u8>, Error> {
-    Err(Error::new("object files are not implemented"))
+pub fn compile(module: &Module, options: &Options) -> Result<Vec<u8>, Error> {
+    let codes = Generator::new(module, options).generate_all()?;
+    let mut object = elf::Object::new(module);
+    object.add_module(module, &codes, options)?;
+    if side_stack::is_used_by(&codes) {
+        let helpers = side_stack::module();
+        let options = Options { debug_info: false, progress: None, ..options.clone() };
+        object.add_module(
+            &helpers,
+            &Generator::new(&helpers, &options).generate_all()?,
+            &options,
+        )?;
+    }
+    object.finish()
 }
 
 /// Each function as Cranelift receives it.
-pub fn clif(_module: &Module, _options: &Options) -> Result<String, Error> {
-    Err(Error::new("`--emit=clif` is not implemented"))
+pub fn clif(module: &Module, options: &Options) -> Result<String, Error> {
+    let listing = |function| {
+        let mut output = clif::Function::new();
+        let legend = lower::lower(module, function, options, &mut output)?.legend(module);
+        Ok(format!("{}{legend}{}\n", heading(module, function), output.display()))
+    };
+    module.functions.iter().map(listing).collect()
 }
 
-/// Each function's machine instructions, for reading. An assembler does not take them.
-pub fn asm(_module: &Module, _options: &Options) -> Result<String, Error> {
-    Err(Error::new("`--emit=asm` is not implemented"))
+/// Each function's machine instructions as Cranelift lists them. An assembler does not take them.
+pub fn asm(module: &Module, options: &Options) -> Result<String, Error> {
+    let codes = Generator::new(module, options).with_listings().generate_all()?;
+    let listings = module.functions.iter().zip(codes).map(|(function, code)| {
+        format!("{}{}\n", heading(module, function), code.listing.unwrap_or_default())
+    });
+    Ok(listings.collect())
+}
+
+fn heading(module: &Module, function: &Function) -> String {
+    format!("; {}:\n", module.symbols[function.symbol].name)
 }

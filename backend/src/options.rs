@@ -11,8 +11,6 @@ pub struct Options<'a> {
     pub isa: Isa,
     /// Debuggers resolve relative source paths against this.
     pub directory: &'a str,
-    /// Names and contents of sections that stay in the object. The linker drops them.
-    pub sections: &'a [(&'a str, &'a [u8])],
     pub progress: Option<Progress<'a>>,
 }
 

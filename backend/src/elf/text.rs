@@ -1,0 +1,93 @@
+//! Lays out functions and the stubs that they call, and turns their references into relocations.
+
+use super::places::Places;
+use super::{Position, Unit};
+use crate::Options;
+use crate::reference::{Named, Reference};
+use crate::stubs::Stub;
+use object::write::SymbolId;
+use object::{SectionKind, elf};
+use usher_ir::FuncId;
+
+const STUB_ALIGN: u32 = 16;
+
+impl Unit<'_> {
+    pub(super) fn place_functions(&mut self, options: &Options) {
+        for (function, code) in self.module.functions.iter().zip(self.codes) {
+            let data = &self.module.symbols[function.symbol];
+            let name = data.section.as_deref().unwrap_or(".text");
+            let section = self.object.section(name, SectionKind::Text);
+            let preferred = if options.optimize && !function.attributes.cold { 32 } else { 16 };
+            let at =
+                self.object.append(section, &code.bytes, data.align.max(code.align).max(preferred));
+            self.define(function.symbol, at, code.bytes.len() as u64, elf::STT_FUNC);
+            let start = self.object.anchor(at);
+            self.object.unwind.add(code.unwind.to_fde(start));
+        }
+    }
+
+    pub(super) fn start_of(&self, function: FuncId) -> Position {
+        self.positions[self.module.functions[function].symbol].expect("functions are placed first")
+    }
+
+    pub(super) fn relocate_functions(&mut self, places: &Places) {
+        for (function, code) in self.codes.iter_enumerated() {
+            for fixup in &code.fixups {
+                let at = self.start_of(function).plus(fixup.offset.into());
+                if let Reference::Place(value) = fixup.reference {
+                    let record = places[&(function, value)];
+                    self.object.relocate_to(at, elf::R_X86_64_PC32, record, fixup.addend);
+                } else {
+                    let (r_type, symbol) = self.resolve(fixup.reference);
+                    self.object.relocate(at, r_type, symbol, fixup.addend);
+                }
+            }
+        }
+    }
+
+    fn resolve(&mut self, reference: Reference) -> (u32, SymbolId) {
+        match reference {
+            Reference::Call(callee) => (elf::R_X86_64_PLT32, self.named_id(callee)),
+            Reference::Stub(stub) => (elf::R_X86_64_PC32, self.stub(stub)),
+            Reference::Near(symbol) => (elf::R_X86_64_PC32, self.id(symbol)),
+            Reference::Got(named) => (elf::R_X86_64_REX_GOTPCRELX, self.named_id(named)),
+            Reference::ThreadOffset(symbol) => (elf::R_X86_64_GOTTPOFF, self.id(symbol)),
+            Reference::ThreadIndex(symbol) => (elf::R_X86_64_TLSGD, self.id(symbol)),
+            Reference::Place(_) | Reference::ThreadPointer | Reference::ShadowOffset => {
+                unreachable!("{reference:?} names no symbol")
+            }
+        }
+    }
+
+    fn stub(&mut self, stub: Stub) -> SymbolId {
+        if let Some(&id) = self.stubs.get(&stub) {
+            return id;
+        }
+        let (bytes, size) = (stub.code(), stub.code().len() as u64);
+        let section = self.object.section(".text", SectionKind::Text);
+        let at = self.object.append(section, &bytes, STUB_ALIGN);
+        let mut jump = |r_type, callee| {
+            let symbol = self.named_id(callee);
+            self.object.relocate(at.plus(size - 4), r_type, symbol, -4);
+            match callee {
+                Named::Symbol(symbol) => &*self.module.symbols[symbol].name,
+                Named::Library(name) => name,
+            }
+        };
+        let name = match stub {
+            Stub::Variadic { callee, vectors } => {
+                format!("{}.variadic{vectors}", jump(elf::R_X86_64_PLT32, callee))
+            }
+            Stub::ThroughGot(callee) => format!("{}.got", jump(elf::R_X86_64_GOTPCRELX, callee)),
+            Stub::VariadicIndirect { offset, vectors } => {
+                format!("indirect.{offset}.variadic{vectors}")
+            }
+            Stub::X87(operation) => format!("x87.{operation:?}"),
+        };
+        let start = self.object.anchor(at);
+        self.object.unwind.add(gimli::write::FrameDescriptionEntry::new(start, size as u32));
+        let id = self.object.local_function(&name, at, size);
+        self.stubs.insert(stub, id);
+        id
+    }
+}

@@ -1,0 +1,96 @@
+//! Blocks and terminators. A block's φs become its parameters, and their inputs the arguments of
+//! the branches to it.
+
+use super::{Lowering, machine_type};
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, TrapCode};
+use usher_ir::cfg::Cfg;
+use usher_ir::{Block, CastOp, Condition, Function, Op, Terminator, Value};
+
+const TRAP: TrapCode = TrapCode::unwrap_user(1);
+
+impl Lowering<'_> {
+    pub(super) fn declare_blocks(&mut self, cfg: &Cfg) {
+        let output = &mut *self.cursor.func;
+        for &block in &cfg.order {
+            let target = output.dfg.make_block();
+            output.layout.append_block(target);
+            if self.function.blocks[block].cold && block != Function::ENTRY {
+                output.layout.set_cold(target);
+            }
+            for phi in self.function.phis(block) {
+                output.dfg.append_block_param(target, machine_type(self.function.ty(phi)));
+            }
+            self.blocks[block] = Some(target);
+        }
+    }
+
+    pub(super) fn block(&self, block: Block) -> clif::Block {
+        self.blocks[block].expect("the successor of a block that is reached is reached")
+    }
+
+    /// An empty block that is as cold as the current one.
+    pub(super) fn new_block(&mut self) -> clif::Block {
+        let current = self.cursor.current_block().expect("lowering is inside a block");
+        let output = &mut *self.cursor.func;
+        let block = output.dfg.make_block();
+        output.layout.append_block(block);
+        if output.layout.is_cold(current) {
+            output.layout.set_cold(block);
+        }
+        block
+    }
+
+    pub(super) fn terminator(&mut self, block: Block) {
+        match self.function.blocks[block].terminator {
+            Terminator::Jump(target) => self.jump(block, target),
+            Terminator::Branch { condition, then, otherwise } => {
+                let condition = self.truth(condition);
+                let then_arguments = self.edge_arguments(block, then);
+                let otherwise_arguments = self.edge_arguments(block, otherwise);
+                let (then, otherwise) = (self.block(then), self.block(otherwise));
+                self.ins().brif(condition, then, &then_arguments, otherwise, &otherwise_arguments);
+            }
+            Terminator::Switch { value, ref cases, default } => {
+                self.switch(block, value, cases, default);
+            }
+            Terminator::Return(result) => {
+                self.release_side_stack();
+                self.return_from_function(result);
+            }
+            Terminator::Trap | Terminator::Unreachable => _ = self.ins().trap(TRAP),
+        }
+    }
+
+    pub(super) fn jump(&mut self, from: Block, to: Block) {
+        let arguments = self.edge_arguments(from, to);
+        let target = self.block(to);
+        self.ins().jump(target, &arguments);
+    }
+
+    fn edge_arguments(&mut self, from: Block, to: Block) -> Vec<BlockArg> {
+        let function = self.function;
+        let input = |phi| {
+            let Op::Phi(inputs) = function.op(phi) else { unreachable!("`phis` gives φs") };
+            let input = inputs.iter().find(|&&(predecessor, _)| predecessor == from);
+            input.expect("a φ has an input for each predecessor").1
+        };
+        function.phis(to).map(|phi| self.value(input(phi)).into()).collect()
+    }
+
+    /// A value that is zero just when `condition` is. C widens a comparison and tests the result;
+    /// with those steps gone, Cranelift branches on the comparison's flags.
+    pub(super) fn truth(&mut self, mut condition: Value) -> clif::Value {
+        loop {
+            condition = match self.definition(condition) {
+                Some(&Op::Cast(CastOp::ZExt | CastOp::SExt, narrow)) => narrow,
+                Some(&Op::Compare(Condition::Ne, tested, zero))
+                    if self.function.as_constant(zero) == Some(0) =>
+                {
+                    tested
+                }
+                _ => return self.value(condition),
+            };
+        }
+    }
+}
