@@ -15,6 +15,8 @@ mod rematerialize;
 mod side_stack;
 mod stubs;
 mod target;
+#[cfg(test)]
+mod tests;
 
 pub use options::{Error, Isa, Options, Output, Progress};
 
