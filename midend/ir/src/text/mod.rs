@@ -2,9 +2,11 @@
 //!
 //! Printing what was parsed from printed text gives that text again.
 
+mod parse;
 mod print;
 mod words;
 
+pub use parse::{Error, parse};
 pub use print::{
     Annotator, Names, print, print_annotated, print_function, print_function_annotated,
 };

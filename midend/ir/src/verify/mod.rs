@@ -8,6 +8,8 @@ mod references;
 mod symbols;
 mod types;
 
+pub(crate) use symbols::check_symbols;
+
 use crate::text::Names;
 use crate::{Block, Function, Module, Name, Span, Value};
 use std::fmt;
@@ -41,7 +43,7 @@ impl std::error::Error for Error {}
 
 /// The part of a function that breaks a rule.
 #[derive(Clone, Copy)]
-enum Site {
+pub(crate) enum Site {
     Header,
     Inst(Block, Value),
     Terminator(Block),
@@ -62,7 +64,7 @@ macro_rules! require {
 use require;
 
 pub fn verify(module: &Module) -> Result<(), Error> {
-    symbols::check(module)?;
+    check_symbols(module)?;
     module.functions.iter().try_for_each(|function| verify_function(module, function))
 }
 
@@ -72,7 +74,7 @@ pub fn verify_function(module: &Module, function: &Function) -> Result<(), Error
         .map_err(|(site, message)| describe(module, function, site, message))
 }
 
-fn check_function(module: &Module, function: &Function) -> Located {
+pub(crate) fn check_function(module: &Module, function: &Function) -> Located {
     let positions = references::check(module, function)?;
     for (block, data) in function.blocks.iter_enumerated() {
         for &value in &data.insts {

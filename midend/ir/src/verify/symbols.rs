@@ -5,7 +5,7 @@ use super::{Error, Rule, require};
 use crate::{Data, Definition, Linkage, Module, Span, Symbol, Type};
 use rustc_hash::FxHashSet;
 
-pub(super) fn check(module: &Module) -> Result<(), Error> {
+pub(crate) fn check_symbols(module: &Module) -> Result<(), Error> {
     let fault = |symbol: Symbol, message: String| Error {
         symbol: module.symbols.get(symbol).map(|data| data.name.clone()),
         instruction: None,

@@ -5,8 +5,8 @@ use crate::{Block, FuncId, Value};
 /// Each list is printed in brackets where Figure 4 of the Usher paper has it, unless it is empty.
 /// The parser skips all that an annotator adds.
 pub trait Annotator {
-    /// Whether to print locations, source files and every `goto`. Text without them is easier to
-    /// read, but does not give back the same module.
+    /// Whether to print locations, source files, every `goto` and every attribute. Text without
+    /// them is easier to read, but does not give back the same module.
     fn locations(&self) -> bool {
         false
     }

@@ -30,7 +30,7 @@ impl FunctionPrinter<'_> {
     fn line(&mut self, text: String, loc: Option<Loc>, comment: Option<String>) {
         // The header's own location names the file that the rest leave out.
         let in_body = text.starts_with(' ');
-        let home = if in_body { self.names.function.span.file } else { Default::default() };
+        let home = if in_body { self.names.home() } else { Default::default() };
         let loc = loc.filter(|_| self.annotator.locations());
         let location = loc.map(|loc| literal::location(loc, home));
         let comment = comment.map(|comment| format!("// {}", comment.replace('\n', " ")));
@@ -63,12 +63,13 @@ impl FunctionPrinter<'_> {
                 text += &format!(" name {}", string(&**function.name()));
             }
         }
+        let exact = self.annotator.locations();
         text += &flags([
             (true, INLINING.word(attributes.inlining)),
             (attributes.cold, "cold"),
             (attributes.exempt, "exempt"),
-            (attributes.unchecked_params, "unchecked_params"),
-            (attributes.unchecked_result, "unchecked_result"),
+            (exact && attributes.unchecked_params, "unchecked_params"),
+            (exact && attributes.unchecked_result, "unchecked_result"),
         ]);
         text + " {"
     }
@@ -93,7 +94,12 @@ impl FunctionPrinter<'_> {
     fn block(&mut self, block: Block) {
         let function = self.names.function;
         let data = &function.blocks[block];
-        if block != Function::ENTRY || data.cold {
+        // A φ of a successor may name the entry.
+        let is_named = data
+            .terminator
+            .successors()
+            .any(|next| next < function.blocks.len() && function.phis(next).next().is_some());
+        if block != Function::ENTRY || data.cold || is_named {
             *self.out += &format!("{}{}:\n", Names::block(block), flags([(data.cold, "cold")]));
         }
         let (phis, rest) = data.insts.split_at(function.phis(block).count());

@@ -73,7 +73,7 @@ fn declaration(module: &Module, symbol: Symbol, annotator: &dyn Annotator) -> Op
         }
         Definition::Data(data) => {
             let mut text = format!("data {head} size {}", data.size);
-            text += &flags([(data.read_only, "read_only")]);
+            text += &flags([(data.read_only, "read_only"), (data.variable.is_some(), "variable")]);
             text.extend(data.variable.iter().map(|source| variable(source, Some(&entry.name))));
             text += &(contents(module, data) + ";");
             if let Some(source) = data.variable.as_ref().filter(|_| annotator.locations()) {
@@ -114,8 +114,7 @@ fn symbol_attributes(symbol: &SymbolData) -> String {
 fn variable(variable: &Variable, implied: Option<&str>) -> String {
     let parameter = variable.parameter.map(|index| format!("parameter {index}"));
     flags([
-        (true, "variable"),
-        (implied != Some(&variable.name), &*string(&*variable.name)),
+        (implied != Some(&variable.name), &*format!("name {}", string(&*variable.name))),
         (true, parameter.as_deref().unwrap_or_default()),
         (variable.scope_end != 0, &format!("until {}", variable.scope_end)),
     ])

@@ -4,7 +4,7 @@
 
 use super::literal;
 use crate::text::words::{continues_word, is_reserved, is_word, source_name, starts_word};
-use crate::{Block, Function, Module, Name, Op, Slot, Symbol, Type, Value};
+use crate::{Block, FileId, Function, Module, Name, Op, Slot, Symbol, Type, Value};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
@@ -78,6 +78,12 @@ impl<'a> Names<'a> {
 
     pub fn block(block: Block) -> String {
         format!("l{}", block.index())
+    }
+
+    /// The file that a location in the body need not name.
+    pub(super) fn home(&self) -> FileId {
+        let span = self.function.span;
+        if span.line == 0 { FileId::default() } else { span.file }
     }
 
     pub(super) fn ty(&self, value: Value) -> Type {

@@ -113,7 +113,7 @@ impl Names<'_> {
             Op::ReturnAddress => "returnaddress".to_owned(),
             Op::Check { value, kind } => format!("check {} {}", USES.word(kind), word(value)),
             Op::Place(ref note) => {
-                format!("place {}", literal::note(note, self.function.span.file))
+                format!("place {}", literal::note(note, self.home()))
             }
         }
     }
@@ -137,7 +137,7 @@ impl Names<'_> {
         let mut text = format!("{callee}({}){}", args.trim_start(), literal::convention(signature));
         text += &flags([(call.returns_twice, "returns_twice")]);
         if let Some(note) = &call.note {
-            text += &format!(" note {}", literal::note(note, self.function.span.file));
+            text += &format!(" note {}", literal::note(note, self.home()));
         }
         text
     }
