@@ -1,7 +1,9 @@
 //! The choices that the command line makes for the midend.
 
+use serde::{Deserialize, Serialize};
+
 /// How much of the static analysis guides instrumentation. Each level includes the one before.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Guidance {
     /// Full instrumentation.
     None,
@@ -45,7 +47,7 @@ impl Guidance {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Settings {
     pub sanitize: bool,
     pub guidance: Guidance,

@@ -1,0 +1,244 @@
+//! A command's inputs in, an executable or a shared library out.
+//!
+//! Sources and the objects that carry IR are merged into programs, in which only the names that
+//! something else can use stay visible. The system's `cc` links their code with the rest.
+
+mod archive;
+mod items;
+mod resolve;
+
+use crate::cli::{Command, Input, Lto, Product};
+use crate::error::{Error, Result};
+use crate::files::Scratch;
+use crate::monitor::Monitor;
+use crate::pipeline::Unit;
+use crate::source::{self, Translated};
+use crate::system;
+use items::{Item, Meaning};
+use resolve::{Outside, Piece, Resolver};
+use rustc_hash::FxHashSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use usher_ir::{Name, Visibility};
+use usher_rt_embed::Link;
+
+/// The runtime looks for a program's hooks under these prefixes.
+const RUNTIME_PREFIXES: [&str; 3] = ["__msan_", "__sanitizer_", "__usher"];
+
+/// A link whose units have been merged, and are yet to be compiled.
+pub struct Plan {
+    pub programs: Vec<Unit>,
+    pub line: Line,
+}
+
+/// What `cc` is to link.
+pub struct Line {
+    parts: Vec<Part>,
+    /// The runtime's stubs call into these, so they come once more after it.
+    libraries: Vec<OsString>,
+    needs_runtime: bool,
+}
+
+enum Part {
+    Argument(OsString),
+    /// The object of the program with this index.
+    Program(usize),
+}
+
+impl Plan {
+    pub fn new(command: &Command, scratch: &Scratch, monitor: &Monitor) -> Result<Plan> {
+        let translate = || source::translate_all(command, scratch, monitor);
+        let (sources, folders) = rayon::join(translate, system::library_folders);
+        let steps = steps(command, sources?);
+        let separate = meanings(&steps).any(|meaning| *meaning == Meaning::NeedsSeparateObjects);
+        let (pieces, outside) =
+            monitor.stage("resolve", || resolve(command, steps, folders?, separate))?;
+
+        let needs_runtime = command.linking.product != Product::Object
+            && (outside.has_sanitized_code
+                || command.config.settings.sanitize
+                    && (command.asks_for_sanitizer || !outside.has_our_code));
+        let (parts, groups) = arrange(pieces, separate, scratch)?;
+        let libraries = outside.system_libraries.clone();
+        let programs = monitor.stage("merge", || merge(command, groups, outside))?;
+        Ok(Plan { programs, line: Line { parts, libraries, needs_runtime } })
+    }
+}
+
+enum Step {
+    Unit(Box<Unit>),
+    Item(Item),
+}
+
+/// The command's inputs, with each source replaced by what was made of it.
+fn steps(command: &Command, sources: Vec<Translated>) -> Vec<Step> {
+    let mut sources = sources.into_iter();
+    let mut steps = Vec::new();
+    let both_words = |a: &Input, b: &Input| a.linker_word().and(b.linker_word()).is_some();
+    for run in command.inputs.chunk_by(both_words) {
+        if run[0].linker_word().is_some() {
+            let mut words = run.iter().filter_map(Input::linker_word);
+            steps.extend(std::iter::from_fn(|| items::next_item(&mut words)).map(Step::Item));
+            continue;
+        }
+        steps.extend(sources.next().map(|source| match source {
+            Translated::Unit(unit) => Step::Unit(unit),
+            Translated::Object(path) => Step::Item(Item {
+                arguments: vec![path.clone().into()],
+                meaning: Meaning::File(path),
+            }),
+        }));
+    }
+    steps
+}
+
+fn meanings(steps: &[Step]) -> impl Iterator<Item = &Meaning> {
+    steps.iter().filter_map(|step| match step {
+        Step::Item(item) => Some(&item.meaning),
+        Step::Unit(_) => None,
+    })
+}
+
+fn resolve(
+    command: &Command,
+    steps: Vec<Step>,
+    system_folders: Vec<PathBuf>,
+    separate: bool,
+) -> Result<(Vec<Piece>, Outside)> {
+    let linking = &command.linking;
+    let mut resolver = Resolver::default();
+    resolver.state.is_static = linking.is_static;
+    resolver.prefers_ir =
+        !separate && command.lto != Lto::Never && linking.product != Product::Object;
+    resolver.outside.exports = linking.product == Product::SharedLibrary;
+    resolver.outside.anything = linking.product == Product::Object;
+    resolver.folders = [linking.folders.clone(), system_folders].concat();
+    for meaning in meanings(&steps) {
+        match meaning {
+            Meaning::Folder(folder) => resolver.folders.push(folder.clone()),
+            Meaning::RunPath(list) => resolver.run_paths.extend(std::env::split_paths(list)),
+            _ => {}
+        }
+    }
+
+    if linking.product == Product::Executable {
+        resolver.add_implicit(Meaning::Names("main".into()))?;
+    }
+    resolver.outside.names.insert("_start".into());
+    for step in steps {
+        match step {
+            Step::Unit(unit) => resolver.add_unit(*unit),
+            Step::Item(item) => resolver.add_item(item)?,
+        }
+    }
+    resolver.state.whole_archive = false;
+    for meaning in [Meaning::EndGroup, Meaning::Library("c".into())] {
+        resolver.add_implicit(meaning)?;
+    }
+    Ok(resolver.finish())
+}
+
+/// Gathers the units that can be one program. It stands in the link where the first of them stood.
+fn arrange(
+    pieces: Vec<Piece>,
+    separate: bool,
+    scratch: &Scratch,
+) -> Result<(Vec<Part>, Vec<Vec<Unit>>)> {
+    let (mut parts, mut groups) = (Vec::new(), Vec::<Vec<Unit>>::new());
+    for piece in pieces {
+        match piece {
+            Piece::Argument(word) => parts.push(Part::Argument(word)),
+            Piece::Member(member) => {
+                let name = member.name.file_name().unwrap_or_default().display();
+                let path = scratch.write(format!("{}-{name}.o", parts.len()), &member.bytes)?;
+                parts.push(Part::Argument(path.into()));
+            }
+            Piece::Unit(unit) => {
+                let fits =
+                    |group: &&mut Vec<Unit>| !separate && group[0].config.merges_with(&unit.config);
+                if let Some(group) = groups.iter_mut().find(fits) {
+                    group.push(*unit);
+                } else {
+                    parts.push(Part::Program(groups.len()));
+                    groups.push(vec![*unit]);
+                }
+            }
+        }
+    }
+    Ok((parts, groups))
+}
+
+fn merge(command: &Command, groups: Vec<Vec<Unit>>, mut outside: Outside) -> Result<Vec<Unit>> {
+    let mut programs = groups.into_iter().map(Unit::merge).collect::<Result<Vec<_>>>()?;
+
+    // Programs with different settings are outside one another.
+    let mut mentioned = FxHashSet::<Name>::default();
+    let mut has_main = false;
+    for program in &programs {
+        for mention in crate::object::module_mentions(&program.module) {
+            has_main |= &*mention.name == "main";
+            outside.names.extend(mentioned.replace(mention.name));
+        }
+    }
+    // With no `main` there is no whole program to look at, and what is printed has to read back.
+    outside.anything |=
+        command.emit.is_some_and(|emit| !has_main || emit.shows_input(&command.config));
+
+    for program in &mut programs {
+        program.config.pic = match command.linking.product {
+            Product::Executable => false,
+            Product::SharedLibrary => true,
+            Product::Object => program.config.pic,
+        };
+        let hidden =
+            program.module.symbols.iter().filter(|each| each.visibility == Visibility::Hidden);
+        let hidden: FxHashSet<Name> = hidden.map(|symbol| symbol.name.clone()).collect();
+        usher_ir::link::internalize(&mut program.module, |name| {
+            outside.anything
+                || outside.names.contains(name)
+                || outside.exports && !hidden.contains(name)
+                || RUNTIME_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+        });
+    }
+    Ok(programs)
+}
+
+impl Line {
+    /// `objects` are those of the plan's programs.
+    pub fn link(
+        &self,
+        command: &Command,
+        objects: &[Vec<u8>],
+        scratch: &Scratch,
+        output: &Path,
+    ) -> Result<()> {
+        let linking = &command.linking;
+        let plain = linking.no_pie && !self.needs_runtime;
+        let (flag, kind) = match linking.product {
+            Product::SharedLibrary => ("-shared", Link::Shared),
+            Product::Object => ("-r", Link::Shared),
+            Product::Executable if linking.is_static => ("-static-pie", Link::Static),
+            Product::Executable => (if plain { "-no-pie" } else { "-pie" }, Link::Executable),
+        };
+        let mut cc = system::cc();
+        cc.arg(flag).arg("-o").arg(output).args(&linking.cc_flags);
+        cc.args(command.verbose.then_some("-v"))
+            .args(command.frontend.pthread.then_some("-pthread"));
+        cc.args(linking.folders.iter().flat_map(|folder| ["-L".as_ref(), folder.as_os_str()]));
+        for part in &self.parts {
+            match *part {
+                Part::Argument(ref word) => cc.arg(word),
+                Part::Program(index) => {
+                    cc.arg(scratch.write(format!("program-{index}.o"), &objects[index])?)
+                }
+            };
+        }
+        if self.needs_runtime {
+            let folder = scratch.path("");
+            let runtime = usher_rt_embed::link_arguments(kind, true, &folder)
+                .map_err(Error::in_file(&folder))?;
+            cc.args(runtime).args(&self.libraries);
+        }
+        system::run(&mut cc)
+    }
+}

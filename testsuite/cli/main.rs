@@ -1,0 +1,8 @@
+//! Tests that use `usher` as a person or a build tool does, each in a folder of its own.
+
+mod build_tools;
+mod flags;
+mod folder;
+mod libraries;
+mod linking;
+mod running;

@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.16)
+project(shapes C)
+set(CMAKE_C_STANDARD 11)
+
+include(CheckSymbolExists)
+check_symbol_exists(strtol stdlib.h HAVE_STRTOL)
+check_symbol_exists(no_such_function stdlib.h HAVE_NO_SUCH_FUNCTION)
+if(NOT HAVE_STRTOL OR HAVE_NO_SUCH_FUNCTION OR NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
+  message(FATAL_ERROR "a check of the compiler gave the wrong answer")
+endif()
+find_package(Threads REQUIRED)
+find_library(MATH m REQUIRED)
+
+add_library(box STATIC box.c)
+add_library(measure SHARED measure.c)
+add_executable(shapes main.c)
+target_link_libraries(shapes box measure Threads::Threads ${MATH})
