@@ -3,12 +3,15 @@
 //! `source` reads files, `preprocess` turns them into tokens, `parse` turns those into a syntax
 //! tree, and `lower` checks its types and writes the IR.
 
+mod check;
 mod diagnostic;
 mod lower;
 mod options;
 mod parse;
 mod preprocess;
 mod source;
+mod tree;
+mod types;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity};
 pub use options::{Edition, MacroOption, Options, Standard, WarningOptions};

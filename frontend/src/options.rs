@@ -67,6 +67,13 @@ pub struct Options {
     pub visibility: Option<Visibility>,
 }
 
+impl Options {
+    /// Whether a function of this name can be taken to be the C library's.
+    pub(crate) fn knows_library(&self, name: &str) -> bool {
+        !self.freestanding && !self.no_builtins && !self.disabled_builtins.iter().any(|n| n == name)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum MacroOption {
     /// What follows `-D`: `NAME`, `NAME=text` or `NAME(a,b)=text`.

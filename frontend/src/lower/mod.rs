@@ -1,16 +1,79 @@
-//! A syntax tree in, IR out.
+//! A syntax tree in, IR out, by way of the typed tree that `check` builds.
+//!
+//! Every local has a slot, every source of an undefined value is an `Undefine` or an `Undef`, and
+//! every use is a `Check`. Only what the linker can see, and what that refers to, is lowered.
 
-use crate::{Diagnostics, Options, parse::Parsed};
-use usher_ir::Module;
+mod call;
+mod debug;
+mod expression;
+mod function;
+mod place;
+mod signature;
+mod statement;
+mod symbols;
 
-pub fn lower_unit(_: &Parsed, _: &Options, _: &mut Diagnostics) -> Module {
-    Module::default()
+pub use crate::check::{has_attribute, has_builtin};
+
+use crate::check::check_unit;
+use crate::parse::Parsed;
+use crate::tree::{GlobalId, Span, Unit, Unsupported};
+use crate::{Diagnostics, Options};
+use debug::DebugTypes;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
+use usher_ir::{Module, Name, Symbol};
+
+/// The state that the functions of a unit share.
+struct Lowering<'a> {
+    unit: &'a Unit,
+    parsed: &'a Parsed,
+    options: &'a Options,
+    diagnostics: &'a mut Diagnostics,
+    module: Module,
+    /// For each linker name, the declaration that defines it, or else the first.
+    owners: FxHashMap<Name, GlobalId>,
+    symbols: FxHashMap<GlobalId, Symbol>,
+    /// The internal copies of inline definitions, which direct calls use.
+    inline_copies: FxHashMap<GlobalId, Symbol>,
+    /// The symbols that are named but not yet defined.
+    pending: VecDeque<(GlobalId, Symbol)>,
+    reported: FxHashSet<usize>,
+    debug_types: DebugTypes,
 }
 
-pub fn has_builtin(_name: &str) -> bool {
-    false
+pub fn lower_unit(parsed: &Parsed, options: &Options, diagnostics: &mut Diagnostics) -> Module {
+    let unit = check_unit(parsed, options, diagnostics);
+    if diagnostics.has_errors() {
+        return Module::default();
+    }
+    let mut lowering = Lowering {
+        unit: &unit,
+        parsed,
+        options,
+        diagnostics,
+        module: Module::default(),
+        owners: symbols::owners(&unit),
+        symbols: FxHashMap::default(),
+        inline_copies: FxHashMap::default(),
+        pending: VecDeque::new(),
+        reported: FxHashSet::default(),
+        debug_types: DebugTypes::default(),
+    };
+    lowering.add_roots();
+    while let Some((global, symbol)) = lowering.pending.pop_front() {
+        lowering.define(global, symbol);
+    }
+    Module { debug_types: lowering.debug_types.finish(), ..lowering.module }
 }
 
-pub fn has_attribute(_name: &str) -> bool {
-    false
+impl Lowering<'_> {
+    fn error(&mut self, span: Span, message: String) {
+        if self.reported.insert(span.start) {
+            self.diagnostics.push(self.parsed.error(span, message));
+        }
+    }
+
+    fn reject(&mut self, unsupported: &Unsupported) {
+        self.error(unsupported.span, unsupported.message());
+    }
 }

@@ -1,0 +1,299 @@
+//! Function definitions (C17 6.9.1), and the labels that belong to each.
+
+use super::declarator::{Parameters, declared_name};
+use super::scope::Binding;
+use super::statement::SwitchState;
+use super::{Checked, Checker, Failure, spelled};
+use crate::Edition;
+use crate::tree::{
+    Block, Body, Definition, Expr, GlobalId, InlineOnly, Label, LabelId, LocalId, Origin, Scope,
+    Span, Stmt, StmtKind, last_byte,
+};
+use crate::types::Type;
+use lang_c::ast::{
+    Declaration, FunctionDefinition, Identifier, Statement, StorageClassSpecifier as Class,
+};
+use lang_c::span::Node;
+use rustc_hash::FxHashMap;
+
+/// What is known about the function whose body is being checked.
+pub(super) struct FunctionState<'a> {
+    pub global: GlobalId,
+    pub result: Type,
+    pub variadic: bool,
+    pub inspects_caller: bool,
+    pub loop_depth: u32,
+    pub switches: Vec<SwitchState>,
+    /// How many labels of any kind have been placed.
+    pub placed: u32,
+    /// The statement expressions that are open, by their first bytes.
+    pub regions: Vec<usize>,
+    labels: FxHashMap<&'a str, LabelId>,
+    /// For each label that has been placed, the innermost statement expression around it.
+    label_regions: FxHashMap<LabelId, Option<usize>>,
+    references: Vec<Reference<'a>>,
+    addressed: Vec<LabelId>,
+}
+
+struct Reference<'a> {
+    name: &'a Node<Identifier>,
+    label: LabelId,
+    /// For a `goto`, its scope and the statement expressions around it.
+    from: Option<(Scope, Vec<usize>)>,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn state(&mut self) -> &mut FunctionState<'a> {
+        self.function.as_mut().expect("statements are only checked inside a function")
+    }
+
+    pub(super) fn function_definition(
+        &mut self,
+        node: &'a Node<FunctionDefinition>,
+    ) -> Checked<()> {
+        let outcome = self.define_function(node);
+        if let (Err(failure), Some(name)) = (&outcome, declared_name(&node.node.declarator)) {
+            self.poison(&name.node.name, failure.clone());
+        }
+        outcome
+    }
+
+    fn define_function(&mut self, node: &'a Node<FunctionDefinition>) -> Checked<()> {
+        let FunctionDefinition { specifiers, declarator, declarations, statement } = &node.node;
+        let specifiers = self.specifiers(specifiers, false)?;
+        let mut declared = self.declarator(&specifiers, Some(declarator), &[])?;
+        let (span, own) = (declared.span, declared.ty.as_function().cloned());
+        let (Some(name), Some(parameters), Some(own)) =
+            (declared.name, declared.parameters.take(), own)
+        else {
+            return self.fail(span, "only a function can have a body");
+        };
+        if !own.result.is_void() && !own.result.is_complete() {
+            return self.fail(span, format!("the result has incomplete type `{}`", own.result));
+        }
+        if let (Parameters::Names(_), None) = (&parameters, &own.params)
+            && let Some(&id) = self.linked.get(&spelled(name))
+            && let Some(earlier) = self.unit.globals[id].ty.as_function()
+        {
+            // gcc lets an earlier prototype say how an old-style definition is called.
+            declared.ty =
+                Type::function(own.result.clone(), earlier.params.clone(), earlier.variadic);
+        }
+        let passed = declared.ty.as_function().cloned().unwrap_or(own);
+        let is_inline = declared.attributes.properties.inline;
+        let id = self.declare_linked(name, &specifiers, declared)?;
+        let inline_only = self.inline_kind(id, is_inline, specifiers.class);
+        self.require_undefined(id, inline_only, span)?;
+        self.function = Some(FunctionState {
+            global: id,
+            result: passed.result.unqualified(),
+            variadic: passed.variadic,
+            inspects_caller: false,
+            loop_depth: 0,
+            switches: Vec::new(),
+            placed: 0,
+            regions: Vec::new(),
+            labels: FxHashMap::default(),
+            label_regions: FxHashMap::default(),
+            references: Vec::new(),
+            addressed: Vec::new(),
+        });
+        let (checked, _) = self.scoped(statement.span, |this| {
+            let (locals, lengths) = this.open_parameters(parameters, declarations)?;
+            let params = this.passed_parameters(locals, passed.params.as_deref(), span)?;
+            Ok((params, this.function_block(statement, lengths)))
+        });
+        let state = self.function.take().expect("it was set above");
+        self.check_references(&state);
+        let FunctionState { addressed: addressed_labels, inspects_caller, .. } = state;
+        self.unit.globals[id].span = span;
+        self.unit.globals[id].definition = match checked {
+            Ok((params, block)) => {
+                let body = Body { params, block, addressed_labels, inline_only, inspects_caller };
+                Definition::Function(Box::new(body))
+            }
+            Err(Failure::Unsupported(unsupported)) => Definition::Unsupported(unsupported),
+            Err(failure) => return Err(failure),
+        };
+        Ok(())
+    }
+
+    /// What kind of inline definition this may turn out to be, once all declarations are seen.
+    fn inline_kind(
+        &self,
+        id: GlobalId,
+        is_inline: bool,
+        class: Option<&Class>,
+    ) -> Option<InlineOnly> {
+        let global = &self.unit.globals[id];
+        let is_gnu = global.properties.gnu_inline
+            || self.options.gnu89_inline
+            || self.options.standard.edition == Edition::C89;
+        match (is_inline && global.origin == Origin::External, is_gnu) {
+            (false, _) => None,
+            (true, true) => (class == Some(&Class::Extern)).then_some(InlineOnly::Gnu),
+            (true, false) => Some(InlineOnly::Standard),
+        }
+    }
+
+    /// A real definition may replace one that is `extern inline` in gnu_inline's sense.
+    fn require_undefined(
+        &mut self,
+        id: GlobalId,
+        new: Option<InlineOnly>,
+        span: Span,
+    ) -> Checked<()> {
+        let global = &mut self.unit.globals[id];
+        let Definition::Function(body) = &global.definition else { return Ok(()) };
+        if body.inline_only == Some(InlineOnly::Gnu) && new != body.inline_only {
+            global.properties.inlining = None;
+            return Ok(());
+        }
+        let (message, earlier) = (format!("redefinition of `{}`", global.name), global.span);
+        self.clash(span, message, earlier)
+    }
+
+    /// Brings the parameters into scope, and gives them with their variable lengths.
+    fn open_parameters(
+        &mut self,
+        parameters: Parameters<'a>,
+        declarations: &'a [Node<Declaration>],
+    ) -> Checked<(Vec<LocalId>, Vec<Expr>)> {
+        let names = match parameters {
+            Parameters::Names(names) => names,
+            Parameters::Prototype { locals, lengths, scope } => {
+                if let Some(first) = declarations.first() {
+                    return self.fail(first.span, "old-style declarations follow a prototype");
+                }
+                self.reopen(scope);
+                return Ok((locals, lengths));
+            }
+        };
+        for declaration in declarations {
+            let specifiers = self.specifiers(&declaration.node.specifiers, false)?;
+            for one in &declaration.node.declarators {
+                let name = declared_name(&one.node.declarator).map(|name| &name.node);
+                if one.node.initializer.is_some() || !names.iter().any(|n| Some(&n.node) == name) {
+                    return self.fail(one.span, "this is not the declaration of a parameter");
+                }
+                self.parameter(&specifiers, Some(&one.node.declarator), &[], one.span)?;
+            }
+        }
+        let mut locals = Vec::new();
+        for Node { node: Identifier { name }, span } in names {
+            let local = match self.names.find_here(name) {
+                Some(&Binding::Local(local)) if !locals.contains(&local) => local,
+                _ => {
+                    self.require_new(name, *span)?;
+                    self.new_local(Some(spelled(name)), Type::INT, *span)
+                }
+            };
+            self.names.bind(name, Binding::Local(local));
+            locals.push(local);
+        }
+        Ok((locals, std::mem::take(&mut self.lengths)))
+    }
+
+    /// Pairs each parameter with the type in which it arrives.
+    fn passed_parameters(
+        &mut self,
+        locals: Vec<LocalId>,
+        prototype: Option<&[Type]>,
+        span: Span,
+    ) -> Checked<Vec<(LocalId, Type)>> {
+        if prototype.is_some_and(|types| types.len() != locals.len()) {
+            return self.fail(span, "the number of parameters differs from the prototype's");
+        }
+        let mut params = Vec::new();
+        for (index, local) in locals.into_iter().enumerate() {
+            let (ty, span) = (self.unit.locals[local].ty.clone(), self.unit.locals[local].span);
+            if !ty.is_complete() {
+                return self.fail(span, format!("the parameter has incomplete type `{ty}`"));
+            }
+            let promoted = ty.promoted_as_argument();
+            let passed = prototype.map_or(&promoted, |types| &types[index]);
+            if !passed.is_like(&ty) && !passed.is_like(&promoted) {
+                return self
+                    .fail(span, format!("the prototype gives this parameter type `{passed}`"));
+            }
+            params.push((local, passed.transparent_members().next().unwrap_or(passed).clone()));
+        }
+        Ok(params)
+    }
+
+    /// The body shares its scope with the parameters (C17 6.2.1p4).
+    fn function_block(&mut self, body: &'a Node<Statement>, lengths: Vec<Expr>) -> Block {
+        let Statement::Compound(items) = &body.node else { unreachable!("a body is a block") };
+        let prologue = lengths.into_iter().map(|expr| Stmt::plain(expr.span, StmtKind::Expr(expr)));
+        let statements = prologue.chain(self.block_items(items)).collect();
+        Block { statements, end: last_byte(body.span) }
+    }
+
+    fn label_named(&mut self, name: &'a str) -> LabelId {
+        let next = self.unit.labels.next_idx();
+        let label = *self.state().labels.entry(name).or_insert(next);
+        if label == next {
+            self.unit.labels.push(Label { scope: None, is_case: false });
+        }
+        label
+    }
+
+    pub(super) fn place_label(&mut self, name: &'a Node<Identifier>) -> Checked<LabelId> {
+        let label = self.label_named(&name.node.name);
+        self.unit.labels[label].scope = self.scope;
+        let state = self.state();
+        if state.label_regions.insert(label, state.regions.last().copied()).is_some() {
+            return self.fail(name.span, format!("duplicate label `{}`", spelled(&name.node.name)));
+        }
+        Ok(label)
+    }
+
+    pub(super) fn goto_label(&mut self, name: &'a Node<Identifier>) -> LabelId {
+        let (label, scope) = (self.label_named(&name.node.name), self.scope);
+        let state = self.state();
+        state.references.push(Reference {
+            name,
+            label,
+            from: Some((scope, state.regions.clone())),
+        });
+        label
+    }
+
+    pub(super) fn label_address(&mut self, name: &'a Node<Identifier>) -> Checked<Expr> {
+        if self.function.is_none() {
+            return self.fail(name.span, "a label is named outside any function");
+        }
+        let label = self.label_named(&name.node.name);
+        let state = self.state();
+        state.references.push(Reference { name, label, from: None });
+        let index = state.addressed.iter().position(|&other| other == label).unwrap_or_else(|| {
+            state.addressed.push(label);
+            state.addressed.len() - 1
+        });
+        Ok(Expr::constant(index as u128 + 1, Type::VOID.pointer(), name.span))
+    }
+
+    fn check_references(&mut self, state: &FunctionState) {
+        for Reference { name, label, from } in &state.references {
+            match (state.label_regions.get(label), from) {
+                (None, _) => {
+                    let message = format!("label `{}` is not defined", spelled(&name.node.name));
+                    self.error(name.span, message);
+                }
+                (Some(Some(region)), Some((_, around))) if !around.contains(region) => {
+                    self.error(name.span, "the jump enters a statement expression");
+                }
+                (_, Some((scope, _))) => self.check_jump(*scope, *label, name.span),
+                (_, None) => {}
+            }
+        }
+    }
+
+    /// C17 6.8.4.2p2, 6.8.6.1p1.
+    pub(super) fn check_jump(&mut self, from: Scope, to: LabelId, span: Span) {
+        let (_, entered) = self.unit.crossing(from, self.unit.labels[to].scope);
+        if entered.into_iter().any(|local| self.unit.locals[local].ty.is_variably_modified()) {
+            self.error(span, "the jump enters the scope of a name with a variably modified type");
+        }
+    }
+}

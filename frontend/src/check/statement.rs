@@ -1,0 +1,334 @@
+//! Statements (C17 6.8). One that fails becomes empty or unsupported, and its parts are checked
+//! all the same.
+
+use super::specifiers::is_name;
+use super::{Checked, Checker, Failure, unsupported};
+use crate::parse::marker;
+use crate::tree::{
+    Block, Expr, ExprKind, Intrinsic, Label, LabelId, Loop, Scope, Span, Stmt, StmtKind, Switch,
+    last_byte,
+};
+use crate::types::Type;
+use lang_c::ast::{
+    self, AsmStatement, BlockItem, Expression, ForInitializer, ForStatement,
+    GnuExtendedAsmStatement, Statement, StringLiteral, SwitchStatement,
+};
+use lang_c::span::Node;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+pub(super) struct SwitchState {
+    /// `None` if the controlling expression is in error.
+    ty: Option<Type>,
+    scope: Scope,
+    region_depth: usize,
+    /// By the least bits of each case: the greatest, and its label.
+    cases: BTreeMap<u128, (u128, LabelId)>,
+    default: Option<LabelId>,
+}
+
+impl Stmt {
+    pub(super) fn plain(span: Span, kind: StmtKind) -> Stmt {
+        Stmt { kind, span, has_label: false }
+    }
+}
+
+impl From<Failure> for StmtKind {
+    fn from(failure: Failure) -> StmtKind {
+        match failure {
+            Failure::Reported => StmtKind::Empty,
+            Failure::Unsupported(unsupported) => StmtKind::Unsupported(unsupported),
+        }
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn block_items(&mut self, items: &'a [Node<BlockItem>]) -> Vec<Stmt> {
+        let mut statements = Vec::with_capacity(items.len());
+        for item in items {
+            let outcome = match &item.node {
+                BlockItem::Declaration(node) => self.declaration(node, &mut statements),
+                BlockItem::StaticAssert(node) => self.static_assert(node),
+                BlockItem::Statement(node) => Ok(statements.push(self.statement(node))),
+            };
+            statements.extend(outcome.err().map(|failure| Stmt::plain(item.span, failure.into())));
+        }
+        statements
+    }
+
+    fn statement(&mut self, node: &'a Node<Statement>) -> Stmt {
+        let placed = self.state().placed;
+        let kind = match &node.node {
+            // Each of these is a block of its own (C17 6.8.4p3, 6.8.5p5).
+            Statement::Compound(_)
+            | Statement::If(_)
+            | Statement::Switch(_)
+            | Statement::While(_)
+            | Statement::DoWhile(_)
+            | Statement::For(_) => self.scoped(node.span, |this| this.statement_kind(node)).0,
+            _ => self.statement_kind(node),
+        };
+        let has_label = self.state().placed != placed;
+        Stmt { kind: kind.unwrap_or_else(Failure::into), span: node.span, has_label }
+    }
+
+    fn statement_kind(&mut self, node: &'a Node<Statement>) -> Checked<StmtKind> {
+        let span = node.span;
+        Ok(match &node.node {
+            Statement::Compound(items) => {
+                StmtKind::Block(Block { statements: self.block_items(items), end: last_byte(span) })
+            }
+            Statement::Expression(None) => StmtKind::Empty,
+            Statement::Expression(Some(expression)) => self.expression_statement(expression)?,
+            Statement::Labeled(labeled) => {
+                self.state().placed += 1;
+                let label = self.label(&labeled.node.label);
+                let body = self.statement(&labeled.node.statement);
+                StmtKind::Labeled(label?, Box::new(body))
+            }
+            Statement::If(Node { node, .. }) => {
+                let condition = self.condition(&node.condition);
+                let then = Box::new(self.statement(&node.then_statement));
+                let otherwise = node.else_statement.as_ref().map(|s| Box::new(self.statement(s)));
+                StmtKind::If { condition: condition?, then, otherwise }
+            }
+            Statement::Switch(switch) => self.switch(&switch.node)?,
+            Statement::While(Node { node, .. }) => {
+                self.test_first_loop(Some(&node.expression), None, &node.statement)?
+            }
+            Statement::DoWhile(Node { node, .. }) => {
+                let body = self.loop_body(&node.statement);
+                let condition = Some(self.condition(&node.expression)?);
+                StmtKind::Loop(Box::new(Loop { condition, tests_first: false, step: None, body }))
+            }
+            Statement::For(header) => self.for_loop(&header.node, span),
+            Statement::Goto(name) => StmtKind::Goto(self.goto_label(name)),
+            Statement::Continue if self.state().loop_depth > 0 => StmtKind::Continue,
+            Statement::Continue => return self.fail(span, "`continue` is not in a loop"),
+            Statement::Break if self.state().loop_depth > 0 => StmtKind::Break,
+            Statement::Break if !self.state().switches.is_empty() => StmtKind::Break,
+            Statement::Break => return self.fail(span, "`break` is not in a loop or a `switch`"),
+            Statement::Return(value) => self.return_statement(value.as_deref(), span)?,
+            Statement::Asm(asm) => StmtKind::Expr(self.asm(asm)?),
+        })
+    }
+
+    fn expression_statement(&mut self, node: &'a Node<Expression>) -> Checked<StmtKind> {
+        if let Expression::Call(call) = &node.node
+            && is_name(&call.node.callee, marker::GOTO)
+        {
+            let target = self.values(&call.node.arguments)?.into_iter();
+            let target = target.reduce(|effect, value| value.after(vec![effect]));
+            return match target.filter(|target| target.ty.is_pointer()) {
+                Some(target) => Ok(StmtKind::ComputedGoto(target)),
+                None => self.fail(node.span, "a computed `goto` needs a pointer"),
+            };
+        }
+        Ok(StmtKind::Expr(self.value(node)?))
+    }
+
+    fn return_statement(
+        &mut self,
+        value: Option<&'a Node<Expression>>,
+        span: Span,
+    ) -> Checked<StmtKind> {
+        let result = self.state().result.clone();
+        let value = value.map(|node| self.value(node)).transpose()?;
+        if value.as_ref().is_none_or(|value| value.ty.is_void()) != result.is_void() {
+            let what = if result.is_void() { "a value" } else { "no value" };
+            self.warn(span, "return-type", format!("a function of `{result}` returns {what}"));
+        }
+        Ok(StmtKind::Return(match value {
+            Some(value) if result.is_void() => Some(value.convert(&result)),
+            Some(value) => Some(self.assignable(value, &result, "the return")?),
+            None => None,
+        }))
+    }
+
+    fn loop_body(&mut self, body: &'a Node<Statement>) -> Stmt {
+        self.state().loop_depth += 1;
+        let body = self.statement(body);
+        self.state().loop_depth -= 1;
+        body
+    }
+
+    fn test_first_loop(
+        &mut self,
+        condition: Option<&'a Node<Expression>>,
+        step: Option<&'a Node<Expression>>,
+        body: &'a Node<Statement>,
+    ) -> Checked<StmtKind> {
+        let condition = condition.map(|node| self.condition(node)).transpose();
+        let step = step.map(|node| self.value(node)).transpose();
+        let body = self.loop_body(body);
+        let (condition, step) = (condition?, step?);
+        Ok(StmtKind::Loop(Box::new(Loop { condition, tests_first: true, step, body })))
+    }
+
+    fn for_loop(&mut self, node: &'a ForStatement, span: Span) -> StmtKind {
+        let mut statements = Vec::new();
+        let start = match &node.initializer.node {
+            ForInitializer::Empty => Ok(StmtKind::Empty),
+            ForInitializer::Expression(first) => self.value(first).map(StmtKind::Expr),
+            ForInitializer::StaticAssert(first) => {
+                self.static_assert(first).map(|()| StmtKind::Empty)
+            }
+            ForInitializer::Declaration(first) => {
+                self.declaration(first, &mut statements).map(|()| StmtKind::Empty)
+            }
+        };
+        statements.push(Stmt::plain(node.initializer.span, start.unwrap_or_else(Failure::into)));
+        let placed = self.state().placed;
+        let kind =
+            self.test_first_loop(node.condition.as_deref(), node.step.as_deref(), &node.statement);
+        let has_label = self.state().placed != placed;
+        statements.push(Stmt { kind: kind.unwrap_or_else(Failure::into), span, has_label });
+        StmtKind::Block(Block { statements, end: last_byte(span) })
+    }
+
+    fn switch(&mut self, node: &'a SwitchStatement) -> Checked<StmtKind> {
+        let value = self.value(&node.expression).and_then(|value| match value.ty.is_integer() {
+            true => Ok(value.promote()),
+            false => self.fail(value.span, format!("cannot switch on `{}`", value.ty)),
+        });
+        let switch = SwitchState {
+            ty: value.as_ref().ok().map(|value| value.ty.clone()),
+            scope: self.scope,
+            region_depth: self.state().regions.len(),
+            cases: BTreeMap::new(),
+            default: None,
+        };
+        self.state().switches.push(switch);
+        let body = self.statement(&node.statement);
+        let SwitchState { cases, default, .. } = self.state().switches.pop().expect("pushed above");
+        let cases = cases.into_iter().map(|(low, (high, label))| (low, high, label)).collect();
+        Ok(StmtKind::Switch(Box::new(Switch { value: value?, cases, default, body })))
+    }
+
+    fn label(&mut self, node: &'a Node<ast::Label>) -> Checked<LabelId> {
+        let bounds = match &node.node {
+            ast::Label::Identifier(name) => return self.place_label(name),
+            ast::Label::Default => None,
+            ast::Label::Case(only) => Some([self.integer(only, "a `case`")?; 2]),
+            ast::Label::CaseRange(range) => {
+                let low = self.integer(&range.node.low, "a `case`")?;
+                Some([low, self.integer(&range.node.high, "a `case`")?])
+            }
+        };
+        let label = self.unit.labels.push(Label { scope: self.scope, is_case: true });
+        let state = self.state();
+        let Some(switch) = state.switches.last_mut() else {
+            return self.fail(node.span, "the label is not in a `switch`");
+        };
+        if switch.region_depth != state.regions.len() {
+            return self.fail(node.span, "the `switch` jumps into a statement expression");
+        }
+        let is_new = match bounds {
+            Some([low, high]) => switch.add_case(low, high, label),
+            None => switch.default.replace(label).is_none(),
+        };
+        let from = switch.scope;
+        self.check_jump(from, label, node.span);
+        if is_new { Ok(label) } else { self.fail(node.span, "duplicate label in a `switch`") }
+    }
+
+    pub(super) fn statement_expression(&mut self, node: &'a Node<Statement>) -> Checked<Expr> {
+        let (Some(state), Statement::Compound(items)) = (&mut self.function, &node.node) else {
+            return self.fail(node.span, "a statement expression must be inside a function");
+        };
+        state.regions.push(node.span.start);
+        let (mut statements, _) = self.scoped(node.span, |this| this.block_items(items));
+        self.state().regions.pop();
+        let ends_in_expression = matches!(
+            items.last().map(|item| &item.node),
+            Some(BlockItem::Statement(Node { node: Statement::Expression(Some(_)), .. }))
+        );
+        let value = match statements.pop_if(|_| ends_in_expression).map(|last| last.kind) {
+            Some(StmtKind::Expr(value)) => Some(value),
+            Some(StmtKind::Unsupported(what)) => return Err(Failure::Unsupported(what)),
+            Some(StmtKind::Empty) => return Err(Failure::Reported),
+            other => {
+                statements.extend(other.map(|kind| Stmt::plain(node.span, kind)));
+                None
+            }
+        };
+        let ty = value.as_ref().map_or(Type::VOID, |value| value.ty.clone());
+        let block = Block { statements, end: last_byte(node.span) };
+        Ok(Expr::new(ExprKind::Statements(Rc::new((block, value))), ty, node.span))
+    }
+
+    /// An `asm` with no instructions is a barrier that evaluates its operands.
+    fn asm(&mut self, node: &'a Node<AsmStatement>) -> Checked<Expr> {
+        let extended = match &node.node {
+            AsmStatement::GnuExtended(extended) => extended,
+            AsmStatement::GnuBasic(template) => {
+                return self.asm_template(template).map(|()| Expr::nothing(node.span));
+            }
+        };
+        let GnuExtendedAsmStatement { template, outputs, inputs, clobbers, .. } = extended;
+        self.asm_template(template)?;
+        let (mut effects, mut places) = (Vec::new(), Vec::new());
+        let mut touches_memory = clobbers.iter().any(|clobber| clobber.node == ["\"memory\""]);
+        for output in outputs {
+            let place = self.expression(&output.node.variable_name)?;
+            self.require_modifiable(&place)?;
+            touches_memory |= self.text(&output.node.constraints)?.contains('m');
+            places.push(Some(place));
+        }
+        for input in inputs {
+            let operand = self.expression(&input.node.variable_name)?;
+            // An input that shares its register with an output passes straight through.
+            let tied = self.text(&input.node.constraints)?.parse::<usize>().ok();
+            effects.push(match tied.and_then(|index| places.get_mut(index)?.take()) {
+                Some(place) => {
+                    let value = self.rvalue(operand)?;
+                    let value = self.cast(value, &place.ty)?;
+                    place.assign(value)
+                }
+                None => operand.effects(),
+            });
+        }
+        effects.extend(places.into_iter().flatten().map(Expr::effects));
+        let fence =
+            Expr::intrinsic(Intrinsic::Fence { hardware: false }, vec![], Type::VOID, node.span);
+        Ok(if touches_memory { fence } else { Expr::nothing(node.span) }.after(effects))
+    }
+
+    /// Accepts a template that has only comments and requests for alignment.
+    pub(super) fn asm_template(&mut self, template: &Node<StringLiteral>) -> Checked<()> {
+        let text = self.text(template)?;
+        let code = text.lines().map(|line| line.split('#').next().unwrap_or_default());
+        let is_harmless = |line: &str| {
+            let is_comment = line.trim().starts_with("/*") && line.trim().ends_with("*/");
+            let word = line.split_whitespace().next();
+            is_comment || matches!(word, None | Some(".align" | ".balign" | ".p2align" | "nop"))
+        };
+        match code.flat_map(|line| line.split(';')).all(is_harmless) {
+            true => Ok(()),
+            false => unsupported(template.span, "`asm` with instructions"),
+        }
+    }
+}
+
+impl SwitchState {
+    /// False if one of the values has a label already.
+    fn add_case(&mut self, low: i128, high: i128, label: LabelId) -> bool {
+        let Some(ty) = &self.ty else { return true };
+        let mask = ty.scalar().mask();
+        let sign = if ty.is_signed() { mask ^ (mask >> 1) } else { 0 };
+        let (low, high) = (low as u128 & mask, high as u128 & mask);
+        if low ^ sign > high ^ sign {
+            true
+        } else if low > high {
+            self.add_range(low, mask, label) & self.add_range(0, high, label)
+        } else {
+            self.add_range(low, high, label)
+        }
+    }
+
+    fn add_range(&mut self, low: u128, high: u128, label: LabelId) -> bool {
+        let before = self.cases.range(..=high).next_back();
+        before.is_none_or(|(_, &(end, _))| end < low)
+            && self.cases.insert(low, (high, label)).is_none()
+    }
+}

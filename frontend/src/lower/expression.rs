@@ -1,0 +1,240 @@
+//! Expressions in, values out; conditions in, branches out.
+
+use super::function::Emitter;
+use crate::tree::{Expr, ExprKind, Intrinsic, Span};
+use crate::types::Type;
+use usher_ir::{
+    Access, BinaryOp, Block, CastOp, Condition, Op, Terminator, Type as Scalar, Use, Value,
+};
+
+impl Emitter<'_, '_> {
+    /// The value of an expression that is not `void`.
+    pub(super) fn value(&mut self, expr: &Expr) -> Value {
+        self.evaluate(expr).expect("the checker allows no `void` here")
+    }
+
+    pub(super) fn evaluate(&mut self, expr: &Expr) -> Option<Value> {
+        let (span, scalar) = (expr.span, expr.ty.scalar());
+        Some(match &expr.kind {
+            ExprKind::Local(_)
+            | ExprKind::Global(_)
+            | ExprKind::Deref(_)
+            | ExprKind::Member { .. }
+            | ExprKind::Compound(..) => unreachable!("a place is read by a `Load`"),
+            ExprKind::Const(bits) => self.function.constant(scalar, *bits),
+            ExprKind::Temp(temp) => self.temps[temp],
+            ExprKind::Address(place) => self.address(place),
+            ExprKind::Load(place) => {
+                let place = self.place(place);
+                self.load(place)
+            }
+            ExprKind::Convert(operand) => {
+                let value = self.evaluate(operand).filter(|_| !expr.ty.is_void())?;
+                self.convert(value, &operand.ty, &expr.ty, span)
+            }
+            ExprKind::Reinterpret(operand) => {
+                let value = self.value(operand);
+                self.at(span).cast(CastOp::Bitcast, value, scalar)
+            }
+            ExprKind::Unary(op, operand) => {
+                let value = self.value(operand);
+                self.at(span).unary(*op, value)
+            }
+            ExprKind::Binary(op, left, right) => {
+                let (a, b) = (self.value(left), self.value(right));
+                if matches!(op, BinaryOp::SDiv | BinaryOp::UDiv | BinaryOp::SRem | BinaryOp::URem) {
+                    self.check(b, Use::Divisor, right.span);
+                }
+                self.at(span).binary(*op, a, b)
+            }
+            ExprKind::Compare(..) | ExprKind::Logical { .. } => {
+                let truth = self.truth(expr);
+                self.at(span).resize(truth, scalar, false)
+            }
+            ExprKind::Index { pointer, index, stride, length } => {
+                let (base, index) = (self.value(pointer), self.value(index));
+                self.at(span)
+                    .push(Op::Index { base, index, stride: *stride, length: *length }, Scalar::PTR)
+            }
+            ExprKind::Conditional(operands) => return self.conditional(operands, &expr.ty, span),
+            ExprKind::Select(operands) => {
+                let [condition, then, otherwise] =
+                    operands.each_ref().map(|operand| self.value(operand));
+                self.at(span).select(condition, then, otherwise)
+            }
+            ExprKind::Assign(place, value) => {
+                let (value, place) = (self.value(value), self.place(place));
+                self.store(place, value)
+            }
+            ExprKind::Update { place, old, new, gives_old } => {
+                let place = self.place(place);
+                let (before, after) = self.update(place, *old, new);
+                if *gives_old { before } else { after }
+            }
+            ExprKind::Let(temp, value, body) => {
+                let value = self.evaluate(value);
+                self.temps.extend(value.map(|value| (*temp, value)));
+                return self.evaluate(body);
+            }
+            ExprKind::Sequence(all) => return all.iter().fold(None, |_, next| self.evaluate(next)),
+            ExprKind::Call(callee, args) => return self.call(callee, args, &expr.ty, span),
+            ExprKind::Intrinsic(which, args) => {
+                return self.intrinsic(*which, args, &expr.ty, span);
+            }
+            ExprKind::Statements(parts) => {
+                return self.block_then(&parts.0, |this| {
+                    let value = this.evaluate(parts.1.as_ref()?)?;
+                    let outlives_block = expr.ty.is_scalar();
+                    Some(if outlives_block {
+                        value
+                    } else {
+                        this.snapshot(value, &expr.ty, Access::PLAIN, span)
+                    })
+                });
+            }
+        })
+    }
+
+    pub(super) fn convert(&mut self, value: Value, from: &Type, to: &Type, span: Span) -> Value {
+        from.cast_to(to).map_or(value, |op| self.at(span).cast(op, value, to.scalar()))
+    }
+
+    /// A condition as an `I8` that is 0 or 1. The last operand of `&&` or `||` decides no branch
+    /// here, so it is not a use until the result is.
+    fn truth(&mut self, condition: &Expr) -> Value {
+        let span = condition.span;
+        match &condition.kind {
+            ExprKind::Compare(how, left, right) => {
+                let (left, right) = (self.value(left), self.value(right));
+                self.at(span).compare(*how, left, right)
+            }
+            ExprKind::Logical { is_and, left, right } => {
+                let [rest, decided, join] = [(); 3].map(|()| self.new_block());
+                let (yes, no) = if *is_and { (rest, decided) } else { (decided, rest) };
+                self.branch(left, yes, no);
+                self.block = decided;
+                self.continue_in(rest, Terminator::Jump(join), span);
+                let (last, early) =
+                    (self.truth(right), self.function.constant(Scalar::BOOL, (!is_and).into()));
+                let inputs = vec![(decided, early), (self.block, last)];
+                self.flow_into(join, span);
+                self.at(span).push(Op::Phi(inputs), Scalar::BOOL)
+            }
+            _ => {
+                let value = self.value(condition);
+                match self.function.as_constant(value) {
+                    Some(bits) => self.function.constant(Scalar::BOOL, bits),
+                    None => self.at(span).resize(value, Scalar::BOOL, false),
+                }
+            }
+        }
+    }
+
+    fn conditional(&mut self, operands: &[Expr; 3], ty: &Type, span: Span) -> Option<Value> {
+        let [condition, then, otherwise] = operands;
+        let [yes, no, join] = [(); 3].map(|()| self.new_block());
+        let temporary = ty.is_aggregate().then(|| self.temporary(ty));
+        self.branch(condition, yes, no);
+        let mut inputs = Vec::new();
+        for (block, arm) in [(yes, then), (no, otherwise)] {
+            self.block = block;
+            let value = self.evaluate(arm);
+            if let Some((to, from)) = temporary.zip(value) {
+                self.copy(to, from, ty.size().unwrap_or(0), Access::PLAIN, arm.span);
+            }
+            inputs.extend(value.map(|value| (self.block, value)));
+            self.flow_into(join, arm.span);
+        }
+        if ty.is_scalar() {
+            Some(self.at(span).push(Op::Phi(inputs), ty.scalar()))
+        } else {
+            temporary
+        }
+    }
+
+    /// Ends the current block by going to `yes` if the condition, which is 0 or 1, holds, and else
+    /// to `no`. The caller then says where to go on.
+    pub(super) fn branch(&mut self, condition: &Expr, yes: Block, no: Block) {
+        self.branch_expecting(condition, yes, no, None);
+    }
+
+    fn branch_expecting(
+        &mut self,
+        condition: &Expr,
+        yes: Block,
+        no: Block,
+        expected: Option<bool>,
+    ) {
+        let span = condition.span;
+        if let Some((inner, holds, hint)) = nested_condition(condition) {
+            let expected = hint.or(expected.map(|likely| likely == holds));
+            let (yes, no) = if holds { (yes, no) } else { (no, yes) };
+            return self.branch_expecting(inner, yes, no, expected);
+        }
+        if let Some(likely) = expected {
+            // The unlikely successor may also be reached in other ways, so only the edge is cold.
+            let (edge, unlikely) = (self.new_block(), if likely { no } else { yes });
+            self.function.blocks[edge].cold = true;
+            let (yes, no) = if likely { (yes, edge) } else { (edge, no) };
+            self.branch(condition, yes, no);
+            self.block = edge;
+            return self.flow_into(unlikely, span);
+        }
+        match &condition.kind {
+            ExprKind::Const(bits) => self.flow_into(if *bits != 0 { yes } else { no }, span),
+            ExprKind::Logical { is_and, left, right } => {
+                let rest = self.new_block();
+                let (left_yes, left_no) = if *is_and { (rest, no) } else { (yes, rest) };
+                self.branch(left, left_yes, left_no);
+                self.block = rest;
+                self.branch(right, yes, no);
+            }
+            _ => {
+                let value = match condition.kind {
+                    ExprKind::Compare(..) => self.truth(condition),
+                    _ => self.nonzero(condition),
+                };
+                self.check(value, Use::Branch, span);
+                self.continue_in(
+                    yes,
+                    Terminator::Branch { condition: value, then: yes, otherwise: no },
+                    span,
+                );
+            }
+        }
+    }
+
+    fn nonzero(&mut self, integer: &Expr) -> Value {
+        let (value, zero) = (self.value(integer), self.function.constant(integer.ty.scalar(), 0));
+        self.at(integer.span).compare(Condition::Ne, value, zero)
+    }
+}
+
+/// Looks through `!`, `!= 0`, widening and `__builtin_expect`. Gives the operand, whether the
+/// whole is true when that is, and what is expected of it.
+fn nested_condition(condition: &Expr) -> Option<(&Expr, bool, Option<bool>)> {
+    let is_condition = |expr: &Expr| {
+        matches!(
+            expr.kind,
+            ExprKind::Compare(..)
+                | ExprKind::Logical { .. }
+                | ExprKind::Intrinsic(Intrinsic::Expect(_), _)
+        )
+    };
+    match &condition.kind {
+        ExprKind::Compare(how @ (Condition::Eq | Condition::Ne), inner, zero)
+            if zero.as_constant() == Some(0) && is_condition(inner) =>
+        {
+            Some((inner, *how == Condition::Ne, None))
+        }
+        ExprKind::Convert(inner)
+            if is_condition(inner) && inner.ty.scalar() <= condition.ty.scalar() =>
+        {
+            Some((inner, true, None))
+        }
+        ExprKind::Intrinsic(Intrinsic::Expect(likely), args) => {
+            Some((&args[0], true, Some(*likely)))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,91 @@
+//! The C types of a call or a definition in, its IR signature out.
+
+use super::Lowering;
+use crate::tree::{Span, Unsupported};
+use crate::types::{Kind, Type};
+use std::ops::Range;
+use std::sync::Arc;
+use usher_ir::{Aggregate, Convention, Extension, Param, Signature, Type as Scalar};
+
+/// A larger aggregate always travels in memory, so its leaves do not matter.
+const LARGEST_IN_REGISTERS: u64 = 16;
+
+fn extension(ty: &Type) -> Extension {
+    match ty.scalar() {
+        Scalar::I8 | Scalar::I16 if ty.is_signed() => Extension::Sign,
+        Scalar::I8 | Scalar::I16 => Extension::Zero,
+        _ => Extension::None,
+    }
+}
+
+/// Appends the scalars of `ty`, or names the unsupported feature that one of them is.
+fn add_leaves(ty: &Type, offset: u64, leaves: &mut Vec<(u32, Scalar)>) -> Result<(), &'static str> {
+    let bytes_of = |bits: Range<u64>| {
+        (bits.start / 8..bits.end.div_ceil(8)).map(move |byte| ((offset + byte) as u32, Scalar::I8))
+    };
+    match &ty.kind {
+        Kind::Unsupported(what) => return Err(what.feature),
+        Kind::Array(array) => {
+            let stride = array.element.size().unwrap_or(0).max(1);
+            for start in (0..ty.size().unwrap_or(0)).step_by(stride as usize) {
+                add_leaves(&array.element, offset + start, leaves)?;
+            }
+        }
+        Kind::Record(record) => {
+            for member in record.members() {
+                let Some(bits) = member.bits else {
+                    add_leaves(&member.ty, offset + member.offset, leaves)?;
+                    continue;
+                };
+                let start = member.offset * 8 + u64::from(bits.shift);
+                leaves.extend(bytes_of(start..start + u64::from(bits.width)));
+            }
+            let unnamed = record.layout.get().into_iter().flat_map(|layout| &layout.unnamed_bits);
+            leaves.extend(unnamed.cloned().flat_map(bytes_of));
+        }
+        _ => leaves.push((offset as u32, ty.scalar())),
+    }
+    Ok(())
+}
+
+impl Lowering<'_> {
+    pub(super) fn signature<'t>(
+        &mut self,
+        params: impl Iterator<Item = &'t Type>,
+        result: &Type,
+        fixed: Option<usize>,
+        span: Span,
+    ) -> Arc<Signature> {
+        let in_memory = !result.is_scalar() && !result.is_void();
+        let mut all =
+            Vec::from_iter(in_memory.then(|| Param::Result(self.aggregate(result, span))));
+        all.extend(params.map(|ty| self.param(ty, span)));
+        Arc::new(Signature {
+            params: all,
+            result: result.scalar(),
+            result_extension: extension(result),
+            fixed: fixed.map(|count| count as u32 + u32::from(in_memory)),
+            convention: Convention::C,
+        })
+    }
+
+    pub(super) fn param(&mut self, ty: &Type, span: Span) -> Param {
+        match ty.scalar() {
+            Scalar::Void => Param::Aggregate(self.aggregate(ty, span)),
+            scalar => Param::Scalar(scalar, extension(ty)),
+        }
+    }
+
+    fn aggregate(&mut self, ty: &Type, span: Span) -> Aggregate {
+        let (size, mut leaves) = (ty.size().unwrap_or(0), Vec::new());
+        if (size <= LARGEST_IN_REGISTERS || !ty.is_aggregate())
+            && let Err(feature) = add_leaves(ty, 0, &mut leaves)
+        {
+            self.reject(&Unsupported { feature: feature.into(), span });
+        }
+        leaves.sort_unstable();
+        leaves.dedup();
+        // A typedef's alignment is not part of how its record is passed.
+        Aggregate { size, align: Type::from(ty.kind.clone()).align(), leaves }
+    }
+}
