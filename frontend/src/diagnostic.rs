@@ -92,6 +92,19 @@ impl Diagnostics {
         self.list.push(diagnostic);
     }
 
+    /// Ends a stage, which has failed if it gave up or if it reported an error on the way.
+    pub(crate) fn conclude<T>(
+        mut self,
+        outcome: Result<T, Box<Diagnostic>>,
+    ) -> Result<(T, Self), Self> {
+        match outcome {
+            Ok(value) if !self.has_errors() => return Ok((value, self)),
+            Ok(_) => {}
+            Err(error) => self.push(*error),
+        }
+        Err(self)
+    }
+
     pub fn has_errors(&self) -> bool {
         self.errors > 0
     }

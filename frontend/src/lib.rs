@@ -16,6 +16,8 @@ mod types;
 pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity};
 pub use options::{Edition, MacroOption, Options, Standard, WarningOptions};
 
+use parse::Parsed;
+use preprocess::Preprocessor;
 use std::path::PathBuf;
 use usher_ir::Module;
 
@@ -24,7 +26,10 @@ use usher_ir::Module;
 pub enum Input<'a> {
     Path(&'a std::path::Path),
     /// Text that is not in a file, such as standard input.
-    Bytes { name: &'a str, bytes: &'a [u8] },
+    Bytes {
+        name: &'a str,
+        bytes: &'a [u8],
+    },
 }
 
 /// A file that was read. The main file comes first; the compiler's own headers are not listed.
@@ -54,10 +59,14 @@ pub struct Compiled {
 
 /// Runs translation phases 1 to 4. An `Err` holds the warnings too.
 pub fn preprocess(options: &Options, input: Input) -> Result<Preprocessed, Diagnostics> {
-    let mut diagnostics = Diagnostics::new(&options.warnings);
-    let _ = input;
-    diagnostics.push(Diagnostic::error(None, "the preprocessor is not built in"));
-    Err(diagnostics)
+    let mut warnings = Diagnostics::new(&options.warnings);
+    let mut preprocessor = Preprocessor::new(options, &mut warnings);
+    let outcome = preprocessor.run(input);
+    let macros = preprocessor.definitions();
+    let (stream, dependencies) = preprocessor.finish();
+    let ((), warnings) = warnings.conclude(outcome)?;
+    let text = preprocess::print(&stream, !options.no_line_markers);
+    Ok(Preprocessed { text, macros, dependencies, warnings })
 }
 
 /// Translates one unit to IR. An `Err` holds the warnings too.
@@ -65,5 +74,23 @@ pub fn preprocess(options: &Options, input: Input) -> Result<Preprocessed, Diagn
 /// The parser and the type checker are recursive: at the nesting limits they need a stack of
 /// some hundred megabytes.
 pub fn compile(options: &Options, input: Input) -> Result<Compiled, Diagnostics> {
-    Err(preprocess(options, input).map_or_else(|errors| errors, |done| done.warnings))
+    let (parsed, dependencies, mut warnings) = parse(options, input)?;
+    let mut module = lower::lower_unit(&parsed, options, &mut warnings);
+    module.files = parsed.into_files();
+    let (module, warnings) = warnings.conclude(Ok(module))?;
+    Ok(Compiled { module, warnings, dependencies })
+}
+
+fn parse(
+    options: &Options,
+    input: Input,
+) -> Result<(Parsed, Vec<Dependency>, Diagnostics), Diagnostics> {
+    let mut warnings = Diagnostics::new(&options.warnings);
+    let mut preprocessor = Preprocessor::new(options, &mut warnings);
+    let outcome = preprocessor.run(input);
+    let (stream, dependencies) = preprocessor.finish();
+    let ((), mut warnings) = warnings.conclude(outcome)?;
+    let outcome = parse::parse(stream, options.standard, &mut warnings);
+    let (parsed, warnings) = warnings.conclude(outcome)?;
+    Ok((parsed, dependencies, warnings))
 }

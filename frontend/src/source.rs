@@ -1,1 +1,0 @@
-//! Files in, text and positions out.
