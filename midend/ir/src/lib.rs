@@ -10,6 +10,7 @@ mod debug;
 pub mod eval;
 mod function;
 mod inst;
+pub mod interpret;
 pub mod link;
 mod location;
 mod module;
