@@ -1,10 +1,27 @@
 //! IR in, IR with shadow code out. This crate is internal to `usher`.
+//!
+//! The stages run in this order: [`prepare`], [`optimize()`], [`analyze`], [`instrument()`] and
+//! [`finish`]. `analysis.rs` lists the paper's phases, each of which is a module here.
 
+mod analysis;
+mod call_graph;
+mod components;
+mod dump;
+mod gamma;
+mod instrument;
+mod memory;
+mod notes;
 mod optimize;
+mod plan;
+mod points_to;
 mod settings;
 mod statistics;
 mod uses;
+mod vfg;
 
+pub use analysis::{Analysis, analyze};
+pub use dump::dump;
+pub use instrument::instrument;
 pub use settings::{Guidance, Settings, Stage};
 pub use statistics::{Figure, Share, Statistics};
 use usher_ir::Module;
@@ -21,25 +38,6 @@ pub fn optimize(module: &mut Module, settings: &Settings) {
         optimize::optimize(module, optimize::Shadows::of(settings));
     }
 }
-
-pub struct Analysis;
-
-impl Analysis {
-    pub fn statistics(&self, _module: &Module) -> Statistics {
-        Statistics::default()
-    }
-}
-
-pub fn analyze(_module: &Module, _settings: &Settings) -> Analysis {
-    Analysis
-}
-
-/// Analyses the module and prints one stage.
-pub fn dump(_module: &Module, _settings: &Settings, _stage: Stage) -> String {
-    String::new()
-}
-
-pub fn instrument(_module: &mut Module, _analysis: &Analysis, _settings: &Settings) {}
 
 /// Runs last, sanitizing or not.
 pub fn finish(module: &mut Module, settings: &Settings) {

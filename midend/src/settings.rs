@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 /// How much of the static analysis guides instrumentation. Each level includes the one before.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub enum Guidance {
     /// Full instrumentation.
     None,

@@ -15,11 +15,21 @@ pub struct Liveness {
 impl Liveness {
     /// Considers only the values that are `wanted`. The time is that of writing the lists.
     pub fn new(function: &Function, cfg: &Cfg, wanted: impl Fn(Value) -> bool) -> Liveness {
+        let mut uses = uses(function, cfg);
+        uses.retain(|&(value, ..)| wanted(value));
+        Liveness::of_uses(function, cfg, uses)
+    }
+
+    /// Considers only `uses`: each is a value, a block, and whether the use is on leaving it.
+    pub fn of_uses(
+        function: &Function,
+        cfg: &Cfg,
+        mut uses: Vec<(Value, Block, bool)>,
+    ) -> Liveness {
         let homes = homes(function);
         let empty = index_vec![Vec::new(); function.blocks.len()];
         let mut liveness = Liveness { live_in: empty.clone(), live_out: empty };
-        let mut uses = uses(function, cfg);
-        uses.retain(|&(value, ..)| homes[value].is_some() && wanted(value));
+        uses.retain(|&(value, ..)| homes[value].is_some());
         uses.sort_unstable();
         let add = |list: &mut Vec<Value>, value: Value| {
             let is_new = list.last() != Some(&value);

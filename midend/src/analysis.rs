@@ -1,0 +1,103 @@
+//! The paper's Figure 3 as one function: a module goes in, and the plan comes out with every side
+//! table that led to it.
+
+use crate::gamma::{self, Gamma};
+use crate::memory::mod_ref::{self, ModRef};
+use crate::memory::regions::{self, Region, Regions};
+use crate::memory::ssa::{self, MemorySsa};
+use crate::plan::{self, Plan};
+use crate::points_to::{self, PointsTo};
+use crate::vfg::{self, Inputs, Kind, Vfg};
+use crate::{Guidance, Settings, call_graph};
+use fixedbitset::FixedBitSet;
+use std::time::{Duration, Instant};
+use usher_ir::Module;
+
+pub struct Analysis {
+    pub(crate) plan: Plan,
+    /// `None` for full instrumentation.
+    pub(crate) flow: Option<ValueFlow>,
+    pub(crate) times: Vec<(&'static str, Duration)>,
+}
+
+pub struct ValueFlow {
+    pub points_to: PointsTo,
+    pub regions: Regions,
+    pub mod_ref: ModRef,
+    pub ssa: MemorySsa,
+    pub graph: Vfg,
+    pub gamma: Gamma,
+    /// The edges that Opt II has cut.
+    pub cut: FixedBitSet,
+}
+
+pub fn analyze(module: &Module, settings: &Settings) -> Analysis {
+    analyze_versioning(module, settings, false)
+}
+
+/// With `every_region`, even regions that are never undefined get versions, as in the paper. That
+/// changes no plan, and is for dumps.
+pub fn analyze_versioning(module: &Module, settings: &Settings, every_region: bool) -> Analysis {
+    let guidance = settings.guidance;
+    if guidance == Guidance::None {
+        return Analysis { plan: plan::full(module), flow: None, times: Vec::new() };
+    }
+    let mut clock = Clock { last: Instant::now(), times: Vec::new() };
+    let points_to = points_to::analyze(module);
+    let call_graph = call_graph::build(module, &points_to);
+    clock.lap("points-to");
+
+    let regions = regions::build(module, &points_to, guidance >= Guidance::AddressTaken);
+    let build = |wanted: &dyn Fn(Region) -> bool| {
+        let mod_ref = mod_ref::analyze(module, &points_to, &call_graph, &regions, wanted);
+        let ssa = ssa::build(module, &regions, &mod_ref);
+        let inputs = Inputs {
+            module,
+            points_to: &points_to,
+            regions: &regions,
+            mod_ref: &mod_ref,
+            ssa: &ssa,
+        };
+        let graph = vfg::build(inputs);
+        (mod_ref, ssa, graph)
+    };
+    // A first graph with no versions shows which regions can hold an undefined value at all.
+    let mut cut = FixedBitSet::new();
+    let (_, _, flat) = build(&|_| false);
+    let coarse = gamma::resolve(&flat, &cut);
+    clock.lap("regions");
+
+    let (mod_ref, ssa, graph) = build(&|region| {
+        every_region
+            || flat.node(Kind::Flat(region)).is_some_and(|node| coarse.may_be_undefined(node))
+    });
+    drop(flat);
+    clock.lap("memory SSA and value-flow graph");
+
+    let inputs =
+        Inputs { module, points_to: &points_to, regions: &regions, mod_ref: &mod_ref, ssa: &ssa };
+    let mut gamma = gamma::resolve(&graph, &cut);
+    clock.lap("definedness");
+
+    if guidance >= Guidance::OptII && !settings.recover {
+        cut = plan::opt2::redundant_edges(&inputs, &graph, &gamma);
+        gamma = gamma::resolve(&graph, &cut);
+    }
+    let plan = plan::guided(&inputs, &graph, &gamma, &cut, guidance >= Guidance::OptI);
+    clock.lap("plan");
+
+    let flow = ValueFlow { points_to, regions, mod_ref, ssa, graph, gamma, cut };
+    Analysis { plan, flow: Some(flow), times: clock.times }
+}
+
+struct Clock {
+    last: Instant,
+    times: Vec<(&'static str, Duration)>,
+}
+
+impl Clock {
+    fn lap(&mut self, phase: &'static str) {
+        let now = Instant::now();
+        self.times.push((phase, now - std::mem::replace(&mut self.last, now)));
+    }
+}

@@ -1,0 +1,48 @@
+//! Who calls whom, read from the points-to result.
+
+use crate::components::Components;
+use crate::points_to::{self, Callee, PointsTo, Site};
+use index_vec::{IndexVec, index_vec};
+use usher_ir::{FuncId, Module, Op};
+
+pub struct CallGraph {
+    /// The paper's C_f: the calls that may run each function.
+    pub callers: IndexVec<FuncId, Vec<Site>>,
+    pub recursive: IndexVec<FuncId, bool>,
+    /// Unknown code may cause it to run: as a callback, in a signal handler or on another thread.
+    pub asynchronous: IndexVec<FuncId, bool>,
+    /// `main`, if it runs only once.
+    pub entry: Option<FuncId>,
+}
+
+pub fn build(module: &Module, points_to: &PointsTo) -> CallGraph {
+    let count = module.functions.len();
+    let mut callers: IndexVec<FuncId, Vec<Site>> = index_vec![Vec::new(); count];
+    let mut callees: IndexVec<FuncId, Vec<FuncId>> = index_vec![Vec::new(); count];
+    for (function, body) in module.functions.iter_enumerated() {
+        for value in body.placed().filter(|&value| matches!(body.op(value), Op::Call(_))) {
+            for callee in points_to.callees(Site { function, value }) {
+                if let Callee::Defined(callee) = *callee {
+                    callers[callee].push(Site { function, value });
+                    callees[function].push(callee);
+                }
+            }
+        }
+    }
+    let successors = |function: FuncId, list: &mut Vec<FuncId>| list.extend(&callees[function]);
+    let mut components = Components::default();
+    let mut recursive = index_vec![false; count];
+    for component in components.find(module.functions.indices().collect(), successors) {
+        for &function in component {
+            recursive[function] = component.len() > 1 || callees[function].contains(&function);
+        }
+    }
+    let escaped = module.functions.indices().filter(|&id| points_to.escaped_functions[id]);
+    let mut asynchronous = index_vec![false; count];
+    for &function in components.find(escaped.collect(), successors).flatten() {
+        asynchronous[function] = true;
+    }
+    let entry =
+        points_to::entry(module).filter(|&main| callers[main].is_empty() && !asynchronous[main]);
+    CallGraph { callers, recursive, asynchronous, entry }
+}

@@ -1,0 +1,32 @@
+//! Prints one stage of the analysis, for `--emit`.
+
+mod annotated;
+mod graph;
+mod names;
+mod points_to;
+
+use crate::analysis::analyze_versioning;
+use crate::{Guidance, Settings, Stage};
+use usher_ir::Module;
+
+/// Small modules show versions of every region, as the paper's figures do.
+const SMALL_MODULE: usize = 2_000;
+
+pub fn dump(module: &Module, settings: &Settings, stage: Stage) -> String {
+    // Only the plan exists at every level. The other stages are shown as they are when they exist.
+    let least = if stage == Stage::Plan { Guidance::None } else { Guidance::AddressTaken };
+    let least =
+        if matches!(stage, Stage::Gamma | Stage::ValueFlow) { Guidance::TopLevel } else { least };
+    let settings = Settings { guidance: settings.guidance.max(least), ..*settings };
+    let is_small =
+        module.functions.iter().flat_map(|body| body.placed()).nth(SMALL_MODULE).is_none();
+    let analysis = analyze_versioning(module, &settings, is_small);
+    let names = analysis.flow.as_ref().map(|flow| names::NodeNames::new(module, flow));
+    match (stage, &names) {
+        (Stage::PointsTo, Some(names)) => points_to::print(names),
+        (Stage::MemorySsa, Some(names)) => annotated::memory_ssa(names),
+        (Stage::ValueFlow, Some(names)) => graph::dot(names),
+        (Stage::Gamma, Some(names)) => graph::gamma(names),
+        _ => annotated::plan(module, &analysis),
+    }
+}

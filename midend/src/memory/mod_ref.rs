@@ -1,0 +1,224 @@
+//! Mod-ref analysis: which regions are the virtual parameters of each function and each call.
+//!
+//! It also decides which regions get versions at all. A region with none is *flat*: every write to
+//! it reaches every read, in any order. That is always sound, so it is what a region becomes when
+//! control can go where the call graph does not show, or when versions would cost too much.
+
+use super::effects::{Action, Target};
+use super::regions::{ESCAPED, Region, Regions};
+use crate::call_graph::CallGraph;
+use crate::points_to::{Object, ObjectId, PointsTo, Site};
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::{FxHashMap, FxHashSet};
+use usher_ir::cfg::Cfg;
+use usher_ir::{FuncId, Module, Op, Value};
+
+/// The most calls and accesses that one region's versions may involve.
+const REGION_BUDGET: usize = 1_500;
+/// The same for all regions together, for each instruction of the module and at least.
+const BUDGET_PER_INSTRUCTION: usize = 3;
+const LEAST_BUDGET: usize = 200_000;
+
+/// A virtual parameter. Each is an input, since a weak update also reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Passed {
+    pub region: Region,
+    pub is_output: bool,
+}
+
+pub struct ModRef {
+    pub versioned: IndexVec<Region, bool>,
+    /// At most one instance of the region can be reached at a time, so it allows strong updates.
+    pub concrete: IndexVec<Region, bool>,
+    /// Sorted by region, as are the lists of `calls`.
+    pub functions: IndexVec<FuncId, Vec<Passed>>,
+    pub calls: FxHashMap<Site, Vec<Passed>>,
+}
+
+/// Gives versions to those of the `wanted` regions that can have them.
+pub fn analyze(
+    module: &Module,
+    points_to: &PointsTo,
+    call_graph: &CallGraph,
+    regions: &Regions,
+    wanted: impl Fn(Region) -> bool,
+) -> ModRef {
+    let jumped_into = module.functions.iter().map(|body| body.calls_returns_twice()).collect();
+    let context = Context { module, points_to, call_graph, jumped_into };
+    let mut users: IndexVec<Region, Users> = index_vec![Users::default(); regions.regions.len()];
+    for (function, accesses) in regions.accesses.iter_enumerated() {
+        for access in accesses {
+            let touch = match (access.effect.action, access.effect.target) {
+                (Action::Read, _) => Touch::Reads,
+                (_, Target::New) => Touch::Allocates,
+                _ => Touch::Writes,
+            };
+            for &region in regions.touched(access) {
+                users[region].count += 1;
+                if users[region].functions.last() != Some(&(function, touch)) {
+                    users[region].functions.push((function, touch));
+                }
+            }
+        }
+    }
+    let mut reaches: Vec<(Region, Reach)> = (users.iter_enumerated())
+        .filter(|&(region, _)| region != ESCAPED && wanted(region))
+        .filter_map(|(region, users)| {
+            Some((region, context.reach(regions.regions[region].object, users)?))
+        })
+        .collect();
+
+    let instructions: usize = module.functions.iter().map(|body| body.placed().count()).sum();
+    let mut budget = LEAST_BUDGET.max(BUDGET_PER_INSTRUCTION * instructions);
+    reaches.sort_by_key(|(_, reach)| reach.cost);
+    reaches.retain(|(_, reach)| budget.checked_sub(reach.cost).map(|left| budget = left).is_some());
+    reaches.sort_by_key(|&(region, _)| region);
+
+    let mut result = ModRef {
+        versioned: index_vec![false; regions.regions.len()],
+        concrete: index_vec![false; regions.regions.len()],
+        functions: index_vec![Vec::new(); module.functions.len()],
+        calls: FxHashMap::default(),
+    };
+    let once = context.run_once();
+    for (region, data) in regions.regions.iter_enumerated() {
+        result.concrete[region] = context.is_concrete(data.object, &once);
+    }
+    for (region, reach) in reaches {
+        result.versioned[region] = true;
+        for (function, is_output) in reach.functions {
+            result.functions[function].push(Passed { region, is_output });
+        }
+        for (call, is_output) in reach.calls {
+            result.calls.entry(call).or_default().push(Passed { region, is_output });
+        }
+    }
+    result
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Touch {
+    Reads,
+    Allocates,
+    Writes,
+}
+
+#[derive(Clone, Default)]
+struct Users {
+    functions: Vec<(FuncId, Touch)>,
+    count: usize,
+}
+
+/// Where one region is a virtual parameter, and whether it is an output there.
+#[derive(Default)]
+struct Reach {
+    functions: FxHashMap<FuncId, bool>,
+    calls: FxHashMap<Site, bool>,
+    cost: usize,
+}
+
+struct Context<'a> {
+    module: &'a Module,
+    points_to: &'a PointsTo,
+    call_graph: &'a CallGraph,
+    /// `longjmp` may land in the function.
+    jumped_into: IndexVec<FuncId, bool>,
+}
+
+impl Context<'_> {
+    /// Walks up the call graph from the functions that touch a region. `None` makes it flat.
+    fn reach(&self, object: ObjectId, users: &Users) -> Option<Reach> {
+        let data = &self.points_to.objects[object];
+        // Otherwise its address travels only in arguments and results, and so stays on one thread.
+        let is_shared = data.stored || matches!(data.object, Object::Global(_) | Object::Library);
+        let owner = self.owner(object);
+        let context = match data.object {
+            Object::Allocated { context, .. } => context,
+            _ => None,
+        };
+        let mut reach = Reach { cost: users.count, ..Reach::default() };
+        let mut seen = FxHashSet::default();
+        let mut work = users.functions.clone();
+        while let Some((function, touch)) = work.pop() {
+            let is_output = touch != Touch::Reads;
+            if reach.cost > REGION_BUDGET
+                || is_shared && self.call_graph.asynchronous[function]
+                || is_output && self.jumped_into[function]
+            {
+                return None;
+            }
+            if Some(function) == owner || !seen.insert((function, touch)) {
+                continue;
+            }
+            *reach.functions.entry(function).or_default() |= is_output;
+            for &call in &self.call_graph.callers[function] {
+                let is_own_call = context == Some(call);
+                let in_wrapper = self.points_to.wrappers[call.function];
+                // A call that has a clone of the wrapper allocates that clone's objects only.
+                let is_other_clone = touch == Touch::Allocates
+                    && !is_own_call
+                    && !in_wrapper
+                    && self.points_to.wrappers[function]
+                    && !self.points_to.uncloned_calls.contains(&call);
+                if is_other_clone || !is_shared && !self.call_passes(call, object) {
+                    continue;
+                }
+                reach.cost += 1;
+                *reach.calls.entry(call).or_default() |= is_output;
+                let leaves_wrappers = touch == Touch::Allocates && (is_own_call || !in_wrapper);
+                work.push((call.function, if leaves_wrappers { Touch::Writes } else { touch }));
+            }
+        }
+        Some(reach)
+    }
+
+    fn call_passes(&self, site: Site, object: ObjectId) -> bool {
+        let Op::Call(call) = self.module.functions[site.function].op(site.value) else {
+            return false;
+        };
+        let mut values = call.args.iter().chain([&site.value]);
+        values.any(|&value| self.points_into(site.function, value, object))
+    }
+
+    fn points_into(&self, function: FuncId, value: Value, object: ObjectId) -> bool {
+        self.points_to.of(function, value).binary_search_by_key(&object, |at| at.object).is_ok()
+    }
+
+    /// The function of a slot that is new at each call and that callers cannot see. Under recursion
+    /// that holds only if no activation can learn the address of an outer one's.
+    fn owner(&self, object: ObjectId) -> Option<FuncId> {
+        let data = &self.points_to.objects[object];
+        let Object::Slot(function, _) = data.object else { return None };
+        let is_passed_in = || {
+            let mut calls = self.call_graph.callers[function].iter();
+            calls.any(|&call| self.call_passes(call, object))
+        };
+        (!self.call_graph.recursive[function] || !data.stored && !is_passed_in())
+            .then_some(function)
+    }
+
+    /// The allocations of `main` that lie on no loop.
+    fn run_once(&self) -> FxHashSet<Site> {
+        let Some(function) = self.call_graph.entry else { return FxHashSet::default() };
+        let body = &self.module.functions[function];
+        let cfg = Cfg::new(body);
+        let mut components = crate::components::Components::default();
+        let found = components.find(vec![usher_ir::Function::ENTRY], |block, list| {
+            list.extend(&cfg.successors[block])
+        });
+        found
+            .filter(|blocks| blocks.len() == 1 && !cfg.successors[blocks[0]].contains(&blocks[0]))
+            .flat_map(|blocks| &body.blocks[blocks[0]].insts)
+            .map(|&value| Site { function, value })
+            .collect()
+    }
+
+    fn is_concrete(&self, object: ObjectId, once: &FxHashSet<Site>) -> bool {
+        match self.points_to.objects[object].object {
+            Object::Global(_) => true,
+            Object::Slot(..) => self.owner(object).is_some(),
+            Object::Allocated { site, context: None } => once.contains(&site),
+            _ => false,
+        }
+    }
+}

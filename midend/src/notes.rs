@@ -1,0 +1,275 @@
+//! The words of a report, settled at compile time: what a check depends on, and where the
+//! value-flow graph says that its undefined bits come from.
+
+use crate::analysis::{Analysis, ValueFlow};
+use crate::memory::effects::{Source, Target};
+use crate::plan::{FunctionPlan, Write};
+use crate::points_to::{Object, ObjectId, Site, UNKNOWN};
+use crate::vfg::{Kind, Node, UNDEFINED};
+use index_vec::{IndexVec, index_vec};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::sync::Arc;
+use usher_ir::{FuncId, Function, Module, Note, Op, Remark, Use, Value};
+
+/// With more candidates than this, a report names none.
+const MOST_CANDIDATES: usize = 3;
+/// How many values are searched for the variables that a check depends on.
+const NAME_BUDGET: usize = 24;
+
+pub type FunctionNotes = FxHashMap<Value, Arc<Note>>;
+
+pub struct Notes {
+    pub functions: IndexVec<FuncId, FunctionNotes>,
+}
+
+/// Instructions that make undefined bits. One more than the most stands for "too many".
+type Candidates = SmallVec<[Site; MOST_CANDIDATES + 1]>;
+
+struct Writer<'a> {
+    module: &'a Module,
+    flow: Option<&'a ValueFlow>,
+    candidates: IndexVec<Node, Candidates>,
+    /// Where each object becomes undefined at birth.
+    births: FxHashMap<ObjectId, Site>,
+}
+
+impl Notes {
+    pub fn new(module: &Module, analysis: &Analysis) -> Notes {
+        let flow = analysis.flow.as_ref();
+        let (candidates, births) =
+            flow.map(|flow| (candidates(flow), births(flow))).unwrap_or_default();
+        let writer = Writer { module, flow, candidates, births };
+        let plans = analysis.plan.functions.raw.par_iter().enumerate();
+        let functions = plans.map(|(index, plan)| writer.function(FuncId::new(index), plan));
+        Notes { functions: IndexVec::from_vec(functions.collect()) }
+    }
+}
+
+fn add(candidates: &mut Candidates, site: Site) -> bool {
+    let is_new = candidates.len() <= MOST_CANDIDATES && !candidates.contains(&site);
+    candidates.extend(is_new.then_some(site));
+    is_new
+}
+
+/// Spreads each undefined source along the ⊥ nodes.
+fn candidates(flow: &ValueFlow) -> IndexVec<Node, Candidates> {
+    let graph = &flow.graph;
+    let mut candidates = index_vec![Candidates::new(); graph.kinds.len()];
+    let mut work = Vec::new();
+    for (_, edge) in graph.outgoing(UNDEFINED) {
+        if let Kind::Value(site) | Kind::Written(site, _) = graph.kinds[edge.to] {
+            candidates[edge.to].push(site);
+            work.push(edge.to);
+        }
+    }
+    while let Some(node) = work.pop() {
+        for (id, edge) in graph.outgoing(node) {
+            if flow.gamma.may_be_undefined(edge.to) && !flow.cut.contains(id.index()) {
+                let arriving = candidates[node].clone().into_iter();
+                let added = arriving.filter(|&site| add(&mut candidates[edge.to], site)).count();
+                work.extend((added > 0).then_some(edge.to));
+            }
+        }
+    }
+    candidates
+}
+
+fn births(flow: &ValueFlow) -> FxHashMap<ObjectId, Site> {
+    let mut births = FxHashMap::default();
+    for (function, accesses) in flow.regions.accesses.iter_enumerated() {
+        for access in
+            accesses.iter().filter(|it| it.effect.action.source() == Some(Source::Undefined))
+        {
+            let site = Site { function, value: access.inst };
+            match access.effect.target {
+                Target::Slot(slot) => births
+                    .extend(flow.points_to.id(Object::Slot(function, slot)).map(|id| (id, site))),
+                Target::New => births.extend(
+                    flow.points_to.of(function, site.value).iter().map(|at| (at.object, site)),
+                ),
+                Target::At { .. } | Target::Around(_) => {}
+            }
+        }
+    }
+    births
+}
+
+impl Writer<'_> {
+    fn function(&self, function: FuncId, plan: &FunctionPlan) -> FunctionNotes {
+        let body = &self.module.functions[function];
+        let note = |value: Value| {
+            let (site, decision) = (Site { function, value }, plan.decisions[value]);
+            match *body.op(value) {
+                Op::Check { kind, .. } => {
+                    Some(self.check(site, kind, plan.checks.get(&value)?, plan))
+                }
+                Op::Call(_) if decision.modelled => {
+                    let remarks = self.remarks(self.reaching(Kind::Contents(site)), &[site]);
+                    (!remarks.is_empty()).then(|| Note { remarks, ..Note::default() })
+                }
+                Op::Undef | Op::Undefine(_) | Op::Alloc { .. }
+                    if decision.tracked || decision.write == Write::Propagate =>
+                {
+                    Some(Note { label: self.birth(site)?.into(), ..Note::default() })
+                }
+                _ => None,
+            }
+        };
+        body.placed().filter_map(|value| Some((value, Arc::new(note(value)?)))).collect()
+    }
+
+    fn check(&self, site: Site, kind: Use, sources: &[Value], plan: &FunctionPlan) -> Note {
+        let body = &self.module.functions[site.function];
+        let subject = match kind {
+            Use::Branch => "this branch",
+            Use::Address => "this address",
+            Use::Divisor => "this divisor",
+            Use::Size => "this size",
+            Use::Argument => "this argument",
+            Use::Return => "the returned value",
+        };
+        let leaves = leaves(body, plan, sources);
+        let mut names: Vec<String> =
+            leaves.iter().filter_map(|&leaf| self.name(body, leaf)).collect();
+        let are_all_named = names.len() == leaves.len();
+        names.sort();
+        names.dedup();
+        let label = match &names[..] {
+            [name] if are_all_named => format!("{subject} depends on {name}, which was never set"),
+            [first @ .., last] if are_all_named && names.len() <= MOST_CANDIDATES => {
+                format!(
+                    "{subject} depends on {} or {last}, of which one was never set",
+                    first.join(", ")
+                )
+            }
+            _ => format!("{subject} depends on a value that was never set"),
+        };
+        let readers: Vec<Site> = leaves.iter().map(|&value| Site { value, ..site }).collect();
+        Note {
+            label: label.into(),
+            remarks: self.remarks(self.reaching(Kind::Value(site)), &readers),
+        }
+    }
+
+    fn name(&self, body: &Function, leaf: Value) -> Option<String> {
+        let text =
+            self.module.source_text(body.insts[leaf].loc.span).filter(|text| !text.is_empty());
+        let name = body.names.get(&leaf).map(|name| &**name);
+        Some(match body.op(leaf) {
+            Op::Call(_) => format!("the result of `{}`", text?),
+            Op::Undef if text == Some("}") => {
+                "the result of a function that fell off its end".into()
+            }
+            Op::Phi(_) | Op::Param(_) => format!("`{}`", name?),
+            _ => format!("`{}`", text.or(name)?),
+        })
+    }
+
+    fn reaching(&self, kind: Kind) -> Candidates {
+        let node = self.flow.and_then(|flow| flow.graph.node(kind));
+        node.map(|node| self.candidates[node].clone()).unwrap_or_default()
+    }
+
+    /// Where the graph has merged too much, the objects that the `readers` point to may still tell.
+    fn births_read_by(&self, flow: &ValueFlow, readers: &[Site]) -> Option<Candidates> {
+        let mut births = Candidates::new();
+        for &reader in readers {
+            let accesses = flow
+                .regions
+                .accesses_of(reader)
+                .iter()
+                .filter(|it| it.effect.action.source().is_none());
+            for access in accesses {
+                let (Target::At { pointer, .. } | Target::Around(pointer)) = access.effect.target
+                else {
+                    continue;
+                };
+                for location in flow.points_to.of(reader.function, pointer) {
+                    if location.object == UNKNOWN {
+                        return None;
+                    }
+                    self.births
+                        .get(&location.object)
+                        .into_iter()
+                        .for_each(|&site| _ = add(&mut births, site));
+                }
+            }
+        }
+        Some(births)
+    }
+
+    fn remarks(&self, mut candidates: Candidates, readers: &[Site]) -> Vec<Remark> {
+        let mut is_certain = candidates.len() == 1;
+        if candidates.len() > MOST_CANDIDATES {
+            candidates =
+                self.flow.and_then(|flow| self.births_read_by(flow, readers)).unwrap_or_default();
+            is_certain = false;
+        }
+        if candidates.len() > MOST_CANDIDATES {
+            return Vec::new();
+        }
+        let remark = |site: Site| {
+            let body = &self.module.functions[site.function];
+            let loc = body.insts[site.value].loc;
+            let label = self.birth(site).filter(|_| loc.span.line > 0)?;
+            let label = if is_certain {
+                label
+            } else {
+                format!("may come from here: {}", label.trim_end_matches(" here"))
+            };
+            Some(Remark {
+                span: loc.span,
+                function: body.frames[loc.frame].function.clone(),
+                label: label.into(),
+            })
+        };
+        let mut remarks: Vec<Remark> = candidates.into_iter().filter_map(remark).collect();
+        remarks.sort_by_key(|remark| remark.span);
+        remarks.dedup_by_key(|remark| remark.span);
+        remarks
+    }
+
+    /// What happens at an instruction that makes undefined bits.
+    fn birth(&self, site: Site) -> Option<String> {
+        let body = &self.module.functions[site.function];
+        let text = self.module.source_text(body.insts[site.value].loc.span);
+        Some(match body.op(site.value) {
+            Op::Undef | Op::Undefine(_) if text == Some("}") => {
+                "the function returns no value here".into()
+            }
+            Op::Undef | Op::Undefine(_) => format!("`{}` is declared here", text?),
+            Op::Alloc { .. } => "allocated here".into(),
+            Op::Call(_) => {
+                let accesses = self.flow?.regions.accesses_of(site);
+                match accesses.iter().any(|access| access.effect.target == Target::New) {
+                    true => "allocated here".into(),
+                    false => "freed or poisoned here".into(),
+                }
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// The loads, variables and calls from which arithmetic makes `sources`.
+fn leaves(body: &Function, plan: &FunctionPlan, sources: &[Value]) -> Vec<Value> {
+    let (mut seen, mut leaves) = (sources.to_vec(), Vec::new());
+    let mut next = 0;
+    while let Some(&value) = seen.get(next) {
+        next += 1;
+        let op = body.op(value);
+        let is_inner = op.is_arithmetic() || matches!(op, Op::Phi(_));
+        if !is_inner || seen.len() > NAME_BUDGET {
+            leaves.push(value);
+            continue;
+        }
+        for input in plan.inputs(body, value) {
+            if !seen.contains(&input) {
+                seen.push(input);
+            }
+        }
+    }
+    leaves
+}

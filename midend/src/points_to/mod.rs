@@ -1,0 +1,164 @@
+//! Field-sensitive Andersen analysis, with a call graph that is built on the way.
+//!
+//! A module goes in. Out comes, for every value, each place that it may point to, and for every
+//! call, each function that it may run. Any value may carry a pointer, whatever its type.
+//!
+//! `rules` turns instructions into the constraints of a `graph`, and `solver` closes that.
+
+mod graph;
+mod libc;
+mod offsets;
+mod rules;
+mod solver;
+mod wrappers;
+
+pub use libc::{LibcCall, summary_of};
+pub use offsets::{Extent, Offsets, Step};
+
+use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+use usher_abi::libc::Summary;
+use usher_ir::{FuncId, Module, Op, Slot, Symbol, Value};
+
+index_vec::define_index_type! {
+    pub struct ObjectId = u32;
+}
+
+index_vec::define_index_type! {
+    /// One of the distinct points-to sets.
+    pub struct SetId = u32;
+}
+
+/// An instruction of the module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Site {
+    pub function: FuncId,
+    pub value: Value,
+}
+
+/// An abstract object: the paper's ρ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Object {
+    /// Stands for every object that has escaped, and for all memory of unknown code.
+    Unknown,
+    /// libc's own memory.
+    Library,
+    /// A global variable or a function.
+    Global(Symbol),
+    Slot(FuncId, Slot),
+    /// What `site` allocates; in an allocation wrapper, what it allocates for the call `context`.
+    Allocated {
+        site: Site,
+        context: Option<Site>,
+    },
+    /// The variadic arguments of a function.
+    Variadic(FuncId),
+}
+
+pub const UNKNOWN: ObjectId = ObjectId::from_raw_unchecked(0);
+
+#[derive(Clone, Debug)]
+pub struct ObjectData {
+    pub object: Object,
+    pub size: Option<u64>,
+    /// Code, or data that cannot be written.
+    pub read_only: bool,
+    /// Unknown code may have its address.
+    pub escaped: bool,
+    /// Its address may be in memory.
+    pub stored: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Location {
+    pub object: ObjectId,
+    pub offsets: Offsets,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Callee {
+    Defined(FuncId),
+    Libc(&'static Summary),
+    /// Code that is not in the module, or any function that has escaped to such code.
+    Unknown,
+}
+
+impl PartialEq for Callee {
+    fn eq(&self, other: &Callee) -> bool {
+        match (self, other) {
+            (Callee::Defined(a), Callee::Defined(b)) => a == b,
+            (Callee::Libc(a), Callee::Libc(b)) => a.name == b.name,
+            (Callee::Unknown, Callee::Unknown) => true,
+            _ => false,
+        }
+    }
+}
+
+pub struct PointsTo {
+    pub objects: IndexVec<ObjectId, ObjectData>,
+    /// Each is sorted.
+    pub sets: IndexVec<SetId, Box<[Location]>>,
+    values: IndexVec<FuncId, IndexVec<Value, SetId>>,
+    callees: FxHashMap<Site, SmallVec<[Callee; 1]>>,
+    ids: FxHashMap<Object, ObjectId>,
+    /// The functions that unknown code may call, at any time and on any thread.
+    pub escaped_functions: IndexVec<FuncId, bool>,
+    pub wrappers: IndexVec<FuncId, bool>,
+    /// Calls of wrappers under which some wrapper had no clone, for want of depth or budget.
+    pub uncloned_calls: FxHashSet<Site>,
+}
+
+pub fn analyze(module: &Module) -> PointsTo {
+    let mut rules = rules::Rules::new(module);
+    solver::solve(&mut rules);
+    rules.finish()
+}
+
+/// The function that runs the program, unless the module is only a part of one.
+pub fn entry(module: &Module) -> Option<FuncId> {
+    module.function_of(module.find_symbol("main")?)
+}
+
+impl PointsTo {
+    pub fn set(&self, function: FuncId, value: Value) -> SetId {
+        self.values[function][value]
+    }
+
+    pub fn of(&self, function: FuncId, value: Value) -> &[Location] {
+        &self.sets[self.set(function, value)]
+    }
+
+    /// Empty for a call through a pointer that points to no function.
+    pub fn callees(&self, call: Site) -> &[Callee] {
+        self.callees.get(&call).map_or(&[], |callees| callees)
+    }
+
+    pub fn id(&self, object: Object) -> Option<ObjectId> {
+        self.ids.get(&object).copied()
+    }
+
+    /// A name for dumps. It is the source's name where there is one.
+    pub fn name(&self, module: &Module, object: ObjectId) -> String {
+        let line = |site: Site| module.functions[site.function].insts[site.value].loc.span.line;
+        match self.objects[object].object {
+            Object::Unknown => "unknown".into(),
+            Object::Library => "libc".into(),
+            Object::Global(symbol) => module.symbols[symbol].name.to_string(),
+            Object::Slot(function, slot) => {
+                match &module.functions[function].slots[slot].variable {
+                    Some(variable) => variable.name.to_string(),
+                    None => format!("temporary.{}", slot.index()),
+                }
+            }
+            Object::Allocated { site, context } => {
+                let name = match module.functions[site.function].op(site.value) {
+                    Op::Alloc { name, .. } if !name.is_empty() => name.to_string(),
+                    _ => format!("heap@{}", line(site)),
+                };
+                context.map_or(name.clone(), |call| format!("{name}@{}", line(call)))
+            }
+            Object::Variadic(function) => format!("{}.varargs", module.functions[function].name()),
+        }
+    }
+}

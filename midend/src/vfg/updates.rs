@@ -1,0 +1,98 @@
+//! The three kinds of update at a χ, which differ in the older version that still flows in.
+
+use super::Inputs;
+use crate::memory::effects::{Action, Target};
+use crate::memory::regions::Access;
+use crate::memory::ssa::{FunctionSsa, Origin, Version};
+use crate::points_to::Site;
+use rustc_hash::FxHashSet;
+use usher_ir::{FuncId, Function, Op, UnaryOp, Value};
+
+/// How many versions a semi-strong update may look back through.
+const SEARCH_BUDGET: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Update {
+    /// The one instance of the region is overwritten, so nothing older flows in.
+    Strong,
+    /// The newest instance is overwritten (Figure 6). What flows in is the version from before its
+    /// allocation, which stands for the older instances.
+    SemiStrong(Version),
+    Weak,
+}
+
+pub fn classify(inputs: &Inputs, ssa: &FunctionSsa, function: FuncId, chi: Version) -> Update {
+    let (region, Origin::Chi { inst, old }) = (ssa.versions[chi].region, &ssa.versions[chi].origin)
+    else {
+        return Update::Weak;
+    };
+    let Some(write) = only_write(inputs, Site { function, value: *inst }) else {
+        return Update::Weak;
+    };
+    if !matches!(write.effect.action, Action::Write(_)) || !inputs.regions.covers(write, region) {
+        Update::Weak
+    } else if inputs.mod_ref.concrete[region] {
+        Update::Strong
+    } else {
+        before_allocation(inputs, ssa, function, write, *old)
+            .map_or(Update::Weak, Update::SemiStrong)
+    }
+}
+
+fn only_write<'a>(inputs: &Inputs<'a>, site: Site) -> Option<&'a Access> {
+    let accesses = inputs.regions.accesses_of(site).iter();
+    let mut writes = accesses.filter(|access| access.effect.action.source().is_some());
+    writes.next().filter(|_| writes.next().is_none() && !inputs.mod_ref.calls.contains_key(&site))
+}
+
+/// The value that an access's address is a step away from. It is the same instance each time.
+fn base(body: &Function, access: &Access) -> Option<Value> {
+    let Target::At { mut pointer, .. } = access.effect.target else { return None };
+    while let Op::Unary(UnaryOp::Copy, from)
+    | Op::Field { base: from, .. }
+    | Op::Index { base: from, .. } = *body.op(pointer)
+    {
+        pointer = from;
+    }
+    Some(pointer)
+}
+
+/// The paper asks only that the allocation dominates the store. But the edge that it adds passes
+/// over every write in between, so we also ask that those all go to the newest instance.
+fn before_allocation(
+    inputs: &Inputs,
+    ssa: &FunctionSsa,
+    function: FuncId,
+    write: &Access,
+    old: Version,
+) -> Option<Version> {
+    let body = &inputs.module.functions[function];
+    let newest = base(body, write)?;
+    let (mut work, mut seen, mut found) = (vec![old], FxHashSet::default(), None);
+    while let Some(version) = work.pop() {
+        if !seen.insert(version) {
+            continue;
+        }
+        match ssa.versions[version].origin {
+            _ if seen.len() > SEARCH_BUDGET => return None,
+            Origin::Entry => return None,
+            Origin::Phi { ref inputs, .. } => work.extend(inputs.iter().map(|&(_, input)| input)),
+            Origin::Chi { inst, old } => {
+                let earlier = only_write(inputs, Site { function, value: inst })?;
+                let allocates = match earlier.effect.target {
+                    Target::New => inst == newest,
+                    Target::Slot(slot) => *body.op(newest) == Op::Slot(slot),
+                    _ => false,
+                };
+                if allocates && found.replace(old).is_none() {
+                    continue;
+                }
+                if base(body, earlier) != Some(newest) {
+                    return None;
+                }
+                work.push(old);
+            }
+        }
+    }
+    found
+}
