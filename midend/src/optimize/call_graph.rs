@@ -124,14 +124,23 @@ impl Levels {
         let mut order: Vec<FuncId> = self.0.indices().collect();
         order.sort_by_key(|&id| self.0[id]);
         for ids in order.chunk_by(|&a, &b| self.0[a] == self.0[b]) {
-            let mut bodies: Vec<Function> =
-                ids.iter().map(|&id| take_body(&mut module.functions[id])).collect();
             let is_done = |id: FuncId| self.0[id] < self.0[ids[0]];
-            bodies.par_iter_mut().for_each(|function| transform(function, module, &is_done));
-            for (&id, body) in ids.iter().zip(bodies) {
-                module.functions[id] = body;
-            }
+            transform_bodies(module, ids, |function, module| transform(function, module, &is_done));
         }
+    }
+}
+
+/// Runs `transform` on these functions in parallel, and gives it the module without their bodies.
+pub fn transform_bodies(
+    module: &mut Module,
+    ids: &[FuncId],
+    transform: impl Fn(&mut Function, &Module) + Sync,
+) {
+    let mut bodies: Vec<Function> =
+        ids.iter().map(|&id| take_body(&mut module.functions[id])).collect();
+    bodies.par_iter_mut().for_each(|function| transform(function, module));
+    for (&id, body) in ids.iter().zip(bodies) {
+        module.functions[id] = body;
     }
 }
 

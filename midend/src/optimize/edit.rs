@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
-use usher_ir::{Block, Function, Loc, Op, Terminator, Value};
+use usher_ir::{Block, Builder, Function, Loc, Op, Terminator, Value};
 
 /// Values that are to give way to others. The IR has no use lists, so a pass gathers its
 /// replacements here and applies them in one sweep.
@@ -60,6 +60,23 @@ pub struct Insertions {
 impl Insertions {
     pub fn after(&mut self, anchor: Value, new: Value) {
         self.after.entry(anchor).or_default().push(new);
+    }
+
+    /// Puts after `anchor` all that `build` emits, which must change no control flow.
+    pub fn build_after(
+        &mut self,
+        function: &mut Function,
+        anchor: Value,
+        build: impl FnOnce(&mut Builder) -> Value,
+    ) -> Value {
+        let (scratch, loc) = (Function::ENTRY, function.insts[anchor].loc);
+        let before = function.blocks[scratch].insts.len();
+        let result = build(&mut Builder::new(function, scratch, loc));
+        self.after
+            .entry(anchor)
+            .or_default()
+            .extend(function.blocks[scratch].insts.drain(before..));
+        result
     }
 
     pub fn apply(mut self, function: &mut Function) {

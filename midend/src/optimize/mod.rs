@@ -3,29 +3,50 @@
 //! Before instrumentation a pass keeps the verdict exactly: every value that reaches a check or
 //! memory keeps its shadow, bit for bit, and checks run in the same order.
 
+mod addresses;
+mod aggregates;
+mod alias;
+mod arguments;
+mod bytes;
 mod call_graph;
+mod cold;
 mod combine;
+mod conditions;
+mod constants;
 mod dead_code;
 mod dead_symbols;
 mod defined;
+mod duplicate;
 mod early_inline;
 mod edit;
+mod facts;
 mod flow;
+mod hoist;
+mod inline;
 pub(crate) mod liveness;
+mod loads;
+mod location;
 pub(crate) mod loops;
+mod numbering;
+mod passes;
+mod rotate;
+mod selects;
 mod size;
 mod slots;
 mod splice;
 pub(crate) mod ssa;
+mod stores;
+mod thread;
+mod unroll;
 mod users;
 
 pub(crate) use dead_code::remove_unreachable_blocks;
 
 use crate::Settings;
-use combine::combine;
 use dead_code::{compact, remove_dead_instructions};
 use dead_symbols::remove_dead_symbols;
-use flow::simplify_flow;
+use passes::Pass::{self, *};
+use passes::{Context, run, run_on_all};
 use rayon::prelude::*;
 use usher_ir::{Function, Module};
 
@@ -68,27 +89,90 @@ pub fn promote(module: &mut Module, keep_variables: bool) {
     remove_dead_symbols(module);
 }
 
+/// Follows a pass that has left copies, constants or needless blocks behind.
+const TIDY: &[Pass] = &[Flow, Combine, Numbering, DeadCode, Flow];
+
+/// What a function gets before it is measured for inlining, and after calls in it were inlined.
+const SIMPLIFY: &[Pass] = &[
+    Constants,
+    Flow,
+    Combine,
+    Aggregates,
+    Combine,
+    Numbering,
+    Loads,
+    Constants,
+    Flow,
+    Combine,
+    DeadCode,
+    Thread(&[Flow, Combine, Thread(&[]), Flow, Numbering, DeadCode]),
+    Flow,
+    Cold,
+    Compact,
+];
+
+/// What a function gets once, when inlining is over.
+const SHAPE: &[Pass] = &[
+    Constants,
+    Flow,
+    Rotate,
+    Flow,
+    Combine,
+    Unroll(&[Constants, Flow, Combine, Unroll(&[Constants, Flow, Combine]), Aggregates, Combine]),
+    Numbering,
+    Hoist,
+    Loads,
+    Flow,
+    Combine,
+    Numbering,
+    DeadStores,
+    DeadCode,
+    Thread(TIDY),
+    Flow,
+    Selects(&[Flow, Selects(&[]), Flow, Combine]),
+    Cold,
+    Addresses,
+    DeadCode,
+    Compact,
+];
+
 /// Optimises a promoted module before instrumentation.
 pub fn optimize(module: &mut Module, shadows: Shadows) {
-    each_function(module, |function| tidy(function, shadows));
+    run_on_all(SIMPLIFY, module, shadows);
+    // The second round sees the calls that the first made direct, or left as the only ones.
+    for _ in 0..2 {
+        remove_dead_symbols(module);
+        arguments::simplify_arguments(module);
+        inline::inline_calls(module, shadows, |function, context| run(SIMPLIFY, function, context));
+    }
+    remove_dead_symbols(module);
+    run_on_all(SHAPE, module, shadows);
+    remove_dead_symbols(module);
 }
 
 /// Removes what instrumentation left of shadows that are constant or unused.
 pub fn clean_up(function: &mut Function) {
-    simplify_flow(function);
-    tidy(function, Shadows::Ignored);
+    let (module, facts) = Default::default();
+    let context = Context { module: &module, facts: &facts, shadows: Shadows::Ignored };
+    remove_unreachable_blocks(function);
+    run(&[DeadCode, Constants, Flow, Combine, DeadCode, Flow, DeadCode], function, &context);
 }
 
 /// Optimises a module that needs no more instrumentation.
 pub fn finish(module: &mut Module) {
-    each_function(module, clean_up);
-}
-
-fn tidy(function: &mut Function, shadows: Shadows) {
-    combine(function, shadows);
-    remove_dead_instructions(function);
-    simplify_flow(function);
-    remove_dead_instructions(function);
+    const FINISH: &[Pass] = &[
+        Flow,
+        Combine,
+        Numbering,
+        Loads,
+        Combine,
+        DeadStores,
+        DeadCode,
+        Flow,
+        Selects(TIDY),
+        Compact,
+    ];
+    run_on_all(FINISH, module, Shadows::Ignored);
 }
 
 fn each_function(module: &mut Module, pass: impl Fn(&mut Function) + Sync + Send) {
