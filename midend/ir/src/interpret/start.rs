@@ -44,12 +44,18 @@ impl Machine<'_> {
     /// The module is the whole program, so nothing replaces a weak definition.
     fn place_symbols(&mut self) -> Running {
         let symbols = &self.module.symbols;
-        for (symbol, data) in symbols.iter_enumerated() {
+        // The order of printed text, so that a module has the same addresses when it is read back.
+        let is_function =
+            |&symbol: &Symbol| matches!(symbols[symbol].definition, Definition::Function(_));
+        let functions = self.module.functions.iter().map(|function| function.symbol);
+        self.addresses.resize(symbols.len(), 0);
+        for symbol in symbols.indices().filter(|symbol| !is_function(symbol)).chain(functions) {
+            let data = &symbols[symbol];
             let size = match &data.definition {
                 Definition::Data(contents) => contents.size,
                 _ => 0,
             };
-            let address = if let Some(address) = self.library_variable(data)? {
+            self.addresses[symbol] = if let Some(address) = self.library_variable(data)? {
                 address
             } else if data.is_imported() && data.linkage == Linkage::Weak {
                 return Err(Stop::Unsupported(format!("the weak import `{}`", data.name)).into());
@@ -57,7 +63,6 @@ impl Machine<'_> {
                 let layout = (size, data.align);
                 self.memory.allocate(Origin::Symbol(symbol), Storage::Static, layout, Byte::ZERO)?
             };
-            self.addresses.push(address);
         }
         for symbol in symbols.indices() {
             let mut end = symbol;

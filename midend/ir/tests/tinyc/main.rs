@@ -1,0 +1,19 @@
+//! Tests of the text form, the verifier and the interpreter.
+
+mod interpreter;
+mod parser;
+mod properties;
+mod verifier;
+
+use usher_ir::Module;
+
+/// One of everything that a module can hold, as the printer writes it but for the padding.
+const EVERYTHING: &str = include_str!("everything.tinyc");
+
+fn parse(text: &str) -> Module {
+    usher_ir::text::parse("test.tinyc", text).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+fn squeeze(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
