@@ -45,7 +45,8 @@ fn rustc(sources: &str, name: &str, out: &Path) -> Command {
 }
 
 fn whole_object(path: &Path) -> [String; 3] {
-    let emit = format!("--emit=obj={}", path.display());
+    // Without `link`, rustc would stop before link-time optimisation.
+    let emit = format!("--emit=link,obj={}", path.display());
     ["--crate-type=staticlib".to_owned(), "-Clto=fat".to_owned(), emit]
 }
 

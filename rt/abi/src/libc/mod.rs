@@ -1,5 +1,9 @@
 //! What the analysis knows about the libc functions that the runtime models.
 
+mod summaries;
+
+pub use summaries::{summaries, summary};
+
 /// The model of `name` is called this, followed by `name`, and has the same signature.
 pub const WRAPPER_PREFIX: &str = "__usher_libc_";
 /// The wrapper is a stub in the caller's own module, and jumps to the runtime's symbol of this name.
@@ -65,12 +69,8 @@ pub enum Pointer {
     Unknown,
 }
 
-pub fn summary(name: &str) -> Option<&'static Summary> {
-    SUMMARIES.iter().find(|summary| summary.name == name)
+/// Whether a function that is imported under this name can write memory that no model defines.
+/// A few have a model that knows only some of their requests.
+pub fn may_write_unseen(name: &str) -> bool {
+    summary(name).is_none() || matches!(name, "ioctl" | "prctl" | "syscall")
 }
-
-pub fn summaries() -> impl Iterator<Item = &'static Summary> {
-    SUMMARIES.iter()
-}
-
-const SUMMARIES: &[Summary] = &[];

@@ -1,0 +1,233 @@
+//! The process's allocator. What checked code allocates is undefined, what anyone else allocates is
+//! defined, and what is freed is undefined.
+//!
+//! In this module, a `caller` of `None` stands for code that we did not compile.
+
+mod family;
+mod large;
+mod small;
+
+use crate::mode::{self, CLEAN_FREE, CLEAN_MALLOC, ORIGINS};
+use crate::origin::{self, Kind, Origin};
+use crate::trace::Caller;
+use crate::{output, raw, shadow, sys, undefined};
+use small::Class;
+pub use small::{paint_free_blocks, retire_cache};
+
+const ALIGN: usize = 16;
+/// No request can be met from this size on, and sums of smaller ones do not overflow.
+const TOO_LARGE: usize = 1 << 46;
+/// From this size on, `realloc` moves pages and leaves no poisoned block behind.
+const WORTH_REMAPPING: usize = 4 << 20;
+
+#[derive(Clone, Copy)]
+enum Contents {
+    Undefined(Caller),
+    Defined,
+    Zeroed,
+}
+
+impl Contents {
+    fn for_caller(caller: Option<Caller>) -> Contents {
+        caller.filter(|_| !mode::any(CLEAN_MALLOC)).map_or(Contents::Defined, Contents::Undefined)
+    }
+
+    fn apply(self, address: usize, size: usize) {
+        match self {
+            Contents::Undefined(caller) => {
+                undefined::poison(address, size, || Origin::traced(Kind::Allocated, caller));
+            }
+            Contents::Defined => shadow::clean(address, size),
+            Contents::Zeroed => {
+                raw::fill(address, 0, size);
+                shadow::clean(address, size);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub fn malloc(size: usize, caller: Option<Caller>) -> usize {
+    if caller.is_some()
+        && !mode::any(ORIGINS | CLEAN_MALLOC | CLEAN_FREE)
+        && let Some(block) = Class::for_size(size).and_then(Class::take_cached)
+    {
+        return block;
+    }
+    allocate(size, ALIGN, Contents::for_caller(caller))
+}
+
+#[inline(never)]
+fn allocate(size: usize, align: usize, contents: Contents) -> usize {
+    let block = match Class::for_size(if align <= ALIGN { size } else { aligned_size(size, align) })
+    {
+        Some(class) => {
+            class.take().inspect(|&block| prepare_small(block, class, 0, size, contents))
+        }
+        None if size.max(align) >= TOO_LARGE => None,
+        None => large::take(size, align).map(|(block, is_new)| {
+            if !is_new || matches!(contents, Contents::Undefined(_)) {
+                contents.apply(block, size);
+            }
+            block
+        }),
+    };
+    block.unwrap_or_else(out_of_memory)
+}
+
+fn aligned_size(size: usize, align: usize) -> usize {
+    size.max(align).checked_next_power_of_two().unwrap_or(usize::MAX)
+}
+
+fn out_of_memory() -> usize {
+    *sys::errno() = sys::ENOMEM;
+    0
+}
+
+/// Gives the bytes from `start` to `size` their contents. They and the rest of the block are
+/// poisoned already, unless `free` does not poison.
+#[inline]
+fn prepare_small(block: usize, class: Class, start: usize, size: usize, contents: Contents) {
+    if mode::any(CLEAN_FREE) {
+        undefined::poison(block + start, class.size() - start, || Origin::UNKNOWN);
+    }
+    match contents {
+        Contents::Undefined(_) if !mode::any(ORIGINS) => {}
+        Contents::Undefined(caller) => {
+            let origin = Origin::traced(Kind::Allocated, caller);
+            origin::set(block + start, size.next_multiple_of(4) - start, origin);
+        }
+        _ => contents.apply(block + start, size - start),
+    }
+    if mode::any(ORIGINS) {
+        let end = size.next_multiple_of(4);
+        origin::set(block + end, class.size() - end, Origin::SPARE);
+    }
+}
+
+#[inline(always)]
+pub fn free(block: usize, caller: Option<Caller>) {
+    match Class::of_block(block) {
+        Some(class) => {
+            poison_freed(block, class.size(), caller);
+            class.give(block);
+        }
+        None if block == 0 => {}
+        None => free_large(block, caller),
+    }
+}
+
+#[inline(always)]
+fn poison_freed(block: usize, size: usize, caller: Option<Caller>) {
+    #[inline(never)]
+    fn in_any_mode(block: usize, size: usize, caller: Option<Caller>) {
+        if !mode::any(CLEAN_FREE) {
+            let traced = |caller| Origin::traced(Kind::Freed, caller);
+            undefined::poison(block, size, || caller.map_or(Origin::UNKNOWN, traced));
+        }
+    }
+    if mode::any(mode::BEYOND_SHADOW | CLEAN_FREE) {
+        in_any_mode(block, size, caller);
+    } else {
+        shadow::set(block, size, 0xff);
+    }
+}
+
+#[inline(never)]
+fn free_large(block: usize, caller: Option<Caller>) {
+    let size = usable_size(block);
+    large::give(block, || poison_freed(block, size, caller));
+}
+
+#[cold]
+fn invalid_free(block: usize) -> ! {
+    output::message(format_args!(
+        "ERROR: MemorySanitizer: {block:#x} is not a block from malloc, or has been freed"
+    ));
+    sys::abort()
+}
+
+fn usable_size(block: usize) -> usize {
+    match Class::of_block(block) {
+        Some(class) => class.size(),
+        None if block == 0 => 0,
+        None => large::header_in_use(block).unwrap_or_else(|| invalid_free(block)).size,
+    }
+}
+
+/// No small block records the size that was asked for, but the bytes past it are still poisoned.
+/// This finds where they start, as closely as the new part's `contents` need it.
+fn end_of_use(block: usize, class: Class, contents: Contents) -> usize {
+    let is_spare = |offset: &usize| match contents {
+        Contents::Undefined(_) => {
+            mode::any(ORIGINS) && origin::get(block + offset) == Origin::SPARE
+        }
+        _ => true,
+    };
+    undefined::settle(block, class.size(), shadow::heal::Access::Copy);
+    let tail = (0..class.size()).rev().take_while(is_spare);
+    tail.take_while(|offset| shadow::get(block + offset) != 0).last().unwrap_or(class.size())
+}
+
+fn realloc(block: usize, size: usize, caller: Option<Caller>) -> usize {
+    if block == 0 {
+        return malloc(size, caller);
+    }
+    if size == 0 {
+        free(block, caller);
+        return 0;
+    }
+    let contents = Contents::for_caller(caller);
+    let kept = match Class::of_block(block) {
+        Some(class) => {
+            let is_plain = matches!(contents, Contents::Undefined(_)) && !mode::any(ORIGINS);
+            let kept =
+                size.min(if is_plain { class.size() } else { end_of_use(block, class, contents) });
+            if Class::for_size(size).is_some_and(|new| new.size() == class.size()) {
+                undefined::poison(block + size, class.size() - size, || Origin::SPARE);
+                prepare_small(block, class, kept, size, contents);
+                return block;
+            }
+            kept
+        }
+        None => {
+            let kept = size.min(usable_size(block));
+            if let Some(resized) = resize_large(block, size) {
+                contents.apply(resized + kept, size - kept);
+                return resized;
+            }
+            kept
+        }
+    };
+    let new = allocate(size, ALIGN, contents);
+    if new != 0 {
+        undefined::copy(new, block, kept, caller);
+        free(block, caller);
+    }
+    new
+}
+
+/// Resizes without copying the data, where that can be done.
+fn resize_large(block: usize, size: usize) -> Option<usize> {
+    let (header, capacity) = (large::header_in_use(block)?, large::capacity(block));
+    if (capacity / 2..capacity).contains(&size) {
+        header.size = size;
+        return Some(block);
+    }
+    if header.size < WORTH_REMAPPING || !(capacity..TOO_LARGE).contains(&size) {
+        return None;
+    }
+    let (new, _) = large::take(size, ALIGN)?;
+    large::relocate(new, block, header.size);
+    Some(new)
+}
+
+pub extern "C" fn before_fork() {
+    large::KEPT.acquire();
+    small::lock_all();
+}
+
+pub extern "C" fn after_fork() {
+    small::unlock_all();
+    large::KEPT.release();
+}

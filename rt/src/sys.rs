@@ -1,0 +1,185 @@
+//! System calls, made directly: they leave `errno` alone, are safe in a signal handler, and work
+//! before libc has started.
+
+use crate::raw::{self, address_of, address_of_mut};
+use core::arch::asm;
+use core::ffi::CStr;
+
+pub const READ_WRITE: usize = 3;
+pub const MAP_FIXED: usize = 0x10;
+pub const MAP_PRIVATE_ANONYMOUS: usize = 0x22;
+pub const MAP_NORESERVE: usize = 0x4000;
+pub const MAP_FIXED_NOREPLACE: usize = 0x10_0000;
+pub const MADV_DONTNEED: usize = 4;
+pub const RLIMIT_STACK: usize = 3;
+pub const EINTR: i32 = 4;
+pub const ENOMEM: i32 = 12;
+pub const EEXIST: i32 = 17;
+pub const EINVAL: i32 = 22;
+
+#[derive(Clone, Copy)]
+pub enum Number {
+    Read = 0,
+    Write = 1,
+    Open = 2,
+    Close = 3,
+    Map = 9,
+    Unmap = 11,
+    SignalMask = 14,
+    Control = 16,
+    Yield = 24,
+    Remap = 25,
+    Advise = 28,
+    ProcessId = 39,
+    Execute = 59,
+    ReadLink = 89,
+    GetLimit = 97,
+    Personality = 135,
+    SetLimit = 160,
+    Exit = 231,
+}
+
+/// The error is an `errno` value.
+pub fn call<const N: usize>(number: Number, given: [usize; N]) -> Result<usize, i32> {
+    let mut args = [0; 6];
+    args[..N].copy_from_slice(&given);
+    let result: usize;
+    // Safety: the callers pass what the call's manual page asks for.
+    unsafe {
+        asm!("syscall", inlateout("rax") number as usize => result,
+            in("rdi") args[0], in("rsi") args[1], in("rdx") args[2],
+            in("r10") args[3], in("r8") args[4], in("r9") args[5],
+            lateout("rcx") _, lateout("r11") _, options(nostack));
+    }
+    if result > -4096isize as usize { Err(-(result as i32)) } else { Ok(result) }
+}
+
+/// For a call whose failure changes nothing that matters.
+pub fn attempt<const N: usize>(number: Number, args: [usize; N]) {
+    let _ = call(number, args);
+}
+
+pub fn map(address: usize, size: usize, protection: usize, flags: usize) -> Result<usize, i32> {
+    call(Number::Map, [address, size, protection, flags | MAP_PRIVATE_ANONYMOUS, usize::MAX, 0])
+}
+
+/// Zeroed memory that costs nothing until it is touched.
+pub fn reserve(size: usize) -> Option<usize> {
+    map(0, size, READ_WRITE, MAP_NORESERVE).ok()
+}
+
+/// Zeroes private memory, and gives its whole pages back if there are enough to be worth a call.
+pub fn discard(address: usize, size: usize) {
+    match raw::whole_pages(address, size) {
+        // The kernel refuses this for locked pages.
+        Some(pages)
+            if pages.len() >= 8 * raw::PAGE
+                && call(Number::Advise, [pages.start, pages.len(), MADV_DONTNEED]).is_ok() =>
+        {
+            zero_if_dirty(address, pages.start - address);
+            zero_if_dirty(pages.end, address + size - pages.end);
+        }
+        _ => zero_if_dirty(address, size),
+    }
+}
+
+/// Zeroes memory without writing to pages that are zero already, which may not exist yet.
+pub fn zero_if_dirty(address: usize, size: usize) {
+    let (mut start, end) = (address, address + size);
+    while start < end {
+        let size = (raw::PAGE - start % raw::PAGE).min(end - start);
+        if !raw::is_zero(start, size) {
+            raw::fill(start, 0, size);
+        }
+        start += size;
+    }
+}
+
+pub fn write_all(file: usize, mut bytes: &[u8]) {
+    while !bytes.is_empty() {
+        match call(Number::Write, [file, bytes.as_ptr() as usize, bytes.len()]) {
+            Ok(count) => bytes = &bytes[count..],
+            Err(EINTR) => {}
+            Err(_) => return,
+        }
+    }
+}
+
+/// The bytes of a file, which stay for the rest of the run.
+pub fn read_file(path: &CStr) -> Option<&'static [u8]> {
+    const LONGEST: usize = 1 << 26;
+    let file = call(Number::Open, [path.as_ptr() as usize, 0]).ok()?;
+    let read = || {
+        let (buffer, mut size) = (reserve(LONGEST)?, 0);
+        loop {
+            match call(Number::Read, [file, buffer + size, LONGEST - size]).ok()? {
+                0 => return Some(&*raw::slice(buffer, size)),
+                count => size += count,
+            }
+        }
+    };
+    let bytes = read();
+    attempt(Number::Close, [file]);
+    bytes
+}
+
+pub fn executable_path(buffer: &mut [u8]) -> &CStr {
+    let link = c"/proc/self/exe";
+    let args = [link.as_ptr() as usize, buffer.as_mut_ptr() as usize, buffer.len() - 1];
+    match call(Number::ReadLink, args) {
+        Ok(size) if size < buffer.len() - 1 => {
+            buffer[size] = 0;
+            CStr::from_bytes_until_nul(buffer).unwrap_or(link)
+        }
+        _ => link,
+    }
+}
+
+pub fn is_terminal(file: usize) -> bool {
+    const TCGETS: usize = 0x5401;
+    call(Number::Control, [file, TCGETS, address_of_mut(&mut [0u8; 64])]).is_ok()
+}
+
+pub fn process_id() -> usize {
+    call(Number::ProcessId, []).unwrap_or(0)
+}
+
+/// The soft and the hard limit.
+pub fn limit(resource: usize) -> [usize; 2] {
+    let mut limits = [usize::MAX; 2];
+    attempt(Number::GetLimit, [resource, address_of_mut(&mut limits)]);
+    limits
+}
+
+/// Runs `body` with no signal handler able to interrupt it.
+pub fn without_signals<T>(body: impl FnOnce() -> T) -> T {
+    const SET_MASK: usize = 2;
+    let mut before = 0u64;
+    attempt(Number::SignalMask, [SET_MASK, address_of(&u64::MAX), address_of_mut(&mut before), 8]);
+    let result = body();
+    attempt(Number::SignalMask, [SET_MASK, address_of(&before), 0, 8]);
+    result
+}
+
+pub fn exit(status: usize) -> ! {
+    loop {
+        attempt(Number::Exit, [status]);
+    }
+}
+
+unsafe extern "C" {
+    pub safe fn abort() -> !;
+    safe fn __errno_location() -> usize;
+}
+
+pub fn errno() -> &'static mut i32 {
+    raw::at(__errno_location())
+}
+
+/// A system call's result as libc gives it: -1 with `errno` set, if it failed.
+pub fn as_libc(result: Result<usize, i32>) -> usize {
+    result.unwrap_or_else(|error| {
+        *errno() = error;
+        usize::MAX
+    })
+}
