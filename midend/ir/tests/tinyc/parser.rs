@@ -100,6 +100,7 @@ fn errors_say_where_and_what() {
     assert_eq!(error.to_string(), expected);
     for (text, column, message) in [
         ("tinyc 2;\n~", 7, "this text is TinyC 2"),
+        ("ret (1);", 5, "expected an operand"),
         ("goto away;", 6, "there is no label `away`"),
         ("l: l: ret;", 4, "two places"),
         ("i8 x := 256;", 9, "does not fit i8"),

@@ -4,7 +4,7 @@ use super::error::Parsed;
 use super::function::Body;
 use super::lexer::{Kind, Token};
 use super::unit::source_variable;
-use crate::text::words::{TYPES, USES, WORD, source_name};
+use crate::text::words::{TYPES, USES, WORD, is_reserved, source_name};
 use crate::{
     Access, Block, Case, FrameData, Function, Loc, Op, SlotData, Space, Terminator, Type, Use,
 };
@@ -21,7 +21,8 @@ impl<'a> Body<'_, 'a> {
             return Ok(());
         }
         // A statement's first word is a keyword only where it could be no variable or callee.
-        let keyword = if second.is(":=") || second.is("(") { "" } else { first.text };
+        let is_name = second.is(":=") || second.is("(") && !is_reserved(first.text);
+        let keyword = if is_name { "" } else { first.text };
         match keyword {
             "slot" => return self.declare_slot(),
             "frame" => return self.declare_frame(),
