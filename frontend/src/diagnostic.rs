@@ -16,6 +16,8 @@ pub enum Severity {
     Error,
     /// With its name, as in `-Wno-NAME`.
     Warning(&'static str),
+    /// A warning that a pragma has turned off. It is never recorded.
+    Ignored,
     Note,
 }
 
@@ -85,7 +87,10 @@ impl Diagnostics {
                 diagnostic.message += &format!(" [-Werror={name}]");
             }
         }
-        if self.is_full() || self.list.last() == Some(&diagnostic) {
+        if diagnostic.severity == Severity::Ignored
+            || self.is_full()
+            || self.list.last() == Some(&diagnostic)
+        {
             return;
         }
         self.errors += usize::from(diagnostic.severity == Severity::Error);
@@ -150,7 +155,7 @@ impl fmt::Display for Diagnostic {
         match self.severity {
             Severity::Error => writeln!(f, "error: {}", self.message)?,
             Severity::Warning(name) => writeln!(f, "warning: {} [-W{name}]", self.message)?,
-            Severity::Note => writeln!(f, "note: {}", self.message)?,
+            Severity::Note | Severity::Ignored => writeln!(f, "note: {}", self.message)?,
         }
         if let Some(place) = &self.place {
             write_snippet(f, place)?;

@@ -165,7 +165,9 @@ impl Parsed {
         name: &'static str,
         message: impl Into<String>,
     ) -> Diagnostic {
-        self.diagnostic(Severity::Warning(name), span, message.into())
+        let ignored = self.text.tokens(span).is_some_and(|(at, _)| self.pragmas.ignores(at, name));
+        let severity = if ignored { Severity::Ignored } else { Severity::Warning(name) };
+        self.diagnostic(severity, span, message.into())
     }
 
     pub fn note(&self, span: Span, message: impl Into<String>) -> Diagnostic {

@@ -1,4 +1,4 @@
-//! The pragmas that change layout and linkage in, their state at each token out.
+//! The pragmas that change layout, linkage and warnings in, their state at each token out.
 
 use crate::preprocess::{Event, TokenStream};
 use crate::{Diagnostics, Severity};
@@ -14,15 +14,34 @@ pub struct WeakPragma {
 pub struct State {
     pub pack: Option<u32>,
     pub visibility: Option<Visibility>,
+    /// The latest `#pragma GCC diagnostic` that is in force.
+    warning_rule: Option<usize>,
 }
 
-/// Each state with the index of the first token that it holds for.
-pub struct States(Vec<(usize, State)>);
+struct WarningRule {
+    /// Without the `-W`.
+    name: String,
+    ignored: bool,
+    previous: Option<usize>,
+}
+
+pub struct States {
+    /// Each state with the index of the first token that it holds for.
+    changes: Vec<(usize, State)>,
+    warning_rules: Vec<WarningRule>,
+}
 
 impl States {
     pub fn at(&self, token: usize) -> State {
-        let next = self.0.partition_point(|&(first, _)| first <= token);
-        self.0[..next].last().map_or_else(State::default, |&(_, state)| state)
+        let next = self.changes.partition_point(|&(first, _)| first <= token);
+        self.changes[..next].last().map_or_else(State::default, |&(_, state)| state)
+    }
+
+    pub fn ignores(&self, token: usize, warning: &str) -> bool {
+        let rule = |index: Option<usize>| index.map(|index| &self.warning_rules[index]);
+        std::iter::successors(rule(self.at(token).warning_rule), |later| rule(later.previous))
+            .find(|rule| rule.name == warning)
+            .is_some_and(|rule| rule.ignored)
     }
 }
 
@@ -32,6 +51,8 @@ struct Reader {
     /// With the label of the `push`, if it had one.
     saved_packs: Vec<(Option<String>, Option<u32>)>,
     saved_visibilities: Vec<Option<Visibility>>,
+    warning_rules: Vec<WarningRule>,
+    saved_warning_rules: Vec<Option<usize>>,
     weak: Vec<WeakPragma>,
 }
 
@@ -53,7 +74,7 @@ pub fn read(stream: &TokenStream, diagnostics: &mut Diagnostics) -> (States, Vec
         }
         states.push((*index, reader.state));
     }
-    (States(states), reader.weak)
+    (States { changes: states, warning_rules: reader.warning_rules }, reader.weak)
 }
 
 impl Reader {
@@ -61,6 +82,10 @@ impl Reader {
         let understood = match *words {
             ["pack", "(", ref arguments @ .., ")"] => self.pack(arguments),
             ["GCC", "visibility", ref action @ ..] => self.visibility(action),
+            ["GCC", "diagnostic", ref action @ ..] => {
+                self.diagnostic(action);
+                Some(())
+            }
             ["weak", name, ref alias @ ..] if matches!(alias, [] | ["=", _]) => {
                 let target = alias.last().map(|&target| target.into());
                 self.weak.push(WeakPragma { name: name.into(), target });
@@ -109,6 +134,24 @@ impl Reader {
             _ => return None,
         };
         Some(())
+    }
+
+    fn diagnostic(&mut self, action: &[&str]) {
+        let current = &mut self.state.warning_rule;
+        match *action {
+            ["push"] => self.saved_warning_rules.push(*current),
+            ["pop"] => *current = self.saved_warning_rules.pop().flatten(),
+            [level, option] => {
+                let name = option.trim_matches('"').trim_start_matches("-W").to_owned();
+                let previous = current.replace(self.warning_rules.len());
+                self.warning_rules.push(WarningRule {
+                    name,
+                    ignored: level == "ignored",
+                    previous,
+                });
+            }
+            _ => {}
+        }
     }
 
     fn visibility(&mut self, action: &[&str]) -> Option<()> {

@@ -23,7 +23,7 @@ pub enum Builtin {
     HasFeature,
     HasAttribute,
     HasStandardAttribute,
-    HasBuiltin,
+    HasCompilerFunction,
 }
 
 const BUILTINS: &[(&str, Builtin)] = &[
@@ -43,7 +43,7 @@ const BUILTINS: &[(&str, Builtin)] = &[
     ("__has_extension", Builtin::HasFeature),
     ("__has_attribute", Builtin::HasAttribute),
     ("__has_c_attribute", Builtin::HasStandardAttribute),
-    ("__has_builtin", Builtin::HasBuiltin),
+    ("__has_builtin", Builtin::HasCompilerFunction),
 ];
 
 const FEATURES: &[&str] = &[
@@ -147,7 +147,7 @@ impl Preprocessor<'_> {
         };
         let bare = without_underscores(name);
         Ok(match (builtin, vendor) {
-            (Builtin::HasBuiltin, _) => has_builtin(name).into(),
+            (Builtin::HasCompilerFunction, _) => has_builtin(name).into(),
             (Builtin::HasFeature, _) if bare == "memory_sanitizer" => self.options.sanitize.into(),
             (Builtin::HasFeature, _) => FEATURES.contains(&bare).into(),
             (Builtin::HasStandardAttribute, None) if STANDARD_ATTRIBUTES.contains(&bare) => 202311,

@@ -69,7 +69,7 @@ impl Preprocessor<'_> {
             sym::ELIF | sym::ELIFDEF | sym::ELIFNDEF | sym::ELSE => {
                 self.next_group(name, operands)?
             }
-            sym::ENDIF => drop(self.pop_conditional(name)?),
+            sym::ENDIF => _ = self.pop_conditional(name)?,
             sym::INCLUDE | sym::INCLUDE_NEXT | sym::IMPORT => self.include(name, operands)?,
             sym::LINE => {
                 let operands = self.expand_all(operands)?;

@@ -21,7 +21,7 @@ macro_rules! embed {
 
 const OWN_HEADERS: &[(&str, &str)] = embed! {
     "float.h" "iso646.h" "limits.h" "stdalign.h" "stdarg.h" "stdatomic.h" "stdbool.h" "stdckdint.h"
-    "stddef.h" "stdint.h" "stdnoreturn.h" "sanitizer/common_interface_defs.h"
+    "stddef.h" "stdint.h" "stdnoreturn.h" "tgmath.h" "sanitizer/common_interface_defs.h"
     "sanitizer/msan_interface.h"
 };
 

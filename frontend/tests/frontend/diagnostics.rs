@@ -69,6 +69,15 @@ fn warnings_follow_the_options() {
 }
 
 #[test]
+fn a_pragma_turns_a_warning_off_until_its_pop() {
+    let source = "#pragma GCC diagnostic push\n#pragma GCC diagnostic ignored \"-Wint-conversion\"\n\
+                  int *a = 1;\n#pragma GCC diagnostic pop\nint *b = 1;";
+    let warnings = compile(&Options::default(), source).unwrap().warnings;
+    let lines: Vec<_> = warnings.iter().map(|it| it.place.as_ref().unwrap().line).collect();
+    assert_eq!(lines, [5]);
+}
+
+#[test]
 fn limits() {
     let doubling = |body: &str| {
         let levels = (1..=50)

@@ -81,6 +81,13 @@ fn c23() {
 }
 
 #[test]
+fn type_generic_mathematics() {
+    let program = "#include <tgmath.h>\nsame(typeof(sqrt(1.f)), float); same(typeof(pow(1.f, 2)), double);\
+                   same(typeof(ldexp(1.f, 2)), float); same(typeof(fma(1, 2, 3.L)), long double);";
+    check("gnu17", &[program]);
+}
+
+#[test]
 fn deep_programs_within_the_limits() {
     let parentheses = format!("is({}1{} == 201);", "(1 + ".repeat(200), ")".repeat(200));
     let chain = format!("int f(int i) {{ {} return 0; }}", "if (i) return 1; else ".repeat(3000));

@@ -1,0 +1,70 @@
+/* C17 7.25: type-generic mathematics, for the real types. */
+#ifndef __USHER_TGMATH_H
+#define __USHER_TGMATH_H
+
+#include <math.h>
+
+/* An integer argument counts as a double, and the widest argument chooses the function. */
+#define __usher_real(x) _Generic((x), float: 0.0f, long double: 0.0L, default: 0.0)
+#define __usher_pick(name, real) _Generic((real), float: name##f, long double: name##l, default: name)
+
+#define acos(x) __usher_pick(acos, __usher_real(x))(x)
+#define acosh(x) __usher_pick(acosh, __usher_real(x))(x)
+#define asin(x) __usher_pick(asin, __usher_real(x))(x)
+#define asinh(x) __usher_pick(asinh, __usher_real(x))(x)
+#define atan(x) __usher_pick(atan, __usher_real(x))(x)
+#define atanh(x) __usher_pick(atanh, __usher_real(x))(x)
+#define cbrt(x) __usher_pick(cbrt, __usher_real(x))(x)
+#define ceil(x) __usher_pick(ceil, __usher_real(x))(x)
+#define cos(x) __usher_pick(cos, __usher_real(x))(x)
+#define cosh(x) __usher_pick(cosh, __usher_real(x))(x)
+#define erf(x) __usher_pick(erf, __usher_real(x))(x)
+#define erfc(x) __usher_pick(erfc, __usher_real(x))(x)
+#define exp(x) __usher_pick(exp, __usher_real(x))(x)
+#define exp2(x) __usher_pick(exp2, __usher_real(x))(x)
+#define expm1(x) __usher_pick(expm1, __usher_real(x))(x)
+#define fabs(x) __usher_pick(fabs, __usher_real(x))(x)
+#define floor(x) __usher_pick(floor, __usher_real(x))(x)
+#define ilogb(x) __usher_pick(ilogb, __usher_real(x))(x)
+#define lgamma(x) __usher_pick(lgamma, __usher_real(x))(x)
+#define llrint(x) __usher_pick(llrint, __usher_real(x))(x)
+#define llround(x) __usher_pick(llround, __usher_real(x))(x)
+#define log(x) __usher_pick(log, __usher_real(x))(x)
+#define log10(x) __usher_pick(log10, __usher_real(x))(x)
+#define log1p(x) __usher_pick(log1p, __usher_real(x))(x)
+#define log2(x) __usher_pick(log2, __usher_real(x))(x)
+#define logb(x) __usher_pick(logb, __usher_real(x))(x)
+#define lrint(x) __usher_pick(lrint, __usher_real(x))(x)
+#define lround(x) __usher_pick(lround, __usher_real(x))(x)
+#define nearbyint(x) __usher_pick(nearbyint, __usher_real(x))(x)
+#define rint(x) __usher_pick(rint, __usher_real(x))(x)
+#define round(x) __usher_pick(round, __usher_real(x))(x)
+#define sin(x) __usher_pick(sin, __usher_real(x))(x)
+#define sinh(x) __usher_pick(sinh, __usher_real(x))(x)
+#define sqrt(x) __usher_pick(sqrt, __usher_real(x))(x)
+#define tan(x) __usher_pick(tan, __usher_real(x))(x)
+#define tanh(x) __usher_pick(tanh, __usher_real(x))(x)
+#define tgamma(x) __usher_pick(tgamma, __usher_real(x))(x)
+#define trunc(x) __usher_pick(trunc, __usher_real(x))(x)
+
+#define frexp(x, y) __usher_pick(frexp, __usher_real(x))(x, y)
+#define ldexp(x, y) __usher_pick(ldexp, __usher_real(x))(x, y)
+#define nexttoward(x, y) __usher_pick(nexttoward, __usher_real(x))(x, y)
+#define scalbln(x, y) __usher_pick(scalbln, __usher_real(x))(x, y)
+#define scalbn(x, y) __usher_pick(scalbn, __usher_real(x))(x, y)
+
+#define atan2(x, y) __usher_pick(atan2, __usher_real(x) + __usher_real(y))(x, y)
+#define copysign(x, y) __usher_pick(copysign, __usher_real(x) + __usher_real(y))(x, y)
+#define fdim(x, y) __usher_pick(fdim, __usher_real(x) + __usher_real(y))(x, y)
+#define fmax(x, y) __usher_pick(fmax, __usher_real(x) + __usher_real(y))(x, y)
+#define fmin(x, y) __usher_pick(fmin, __usher_real(x) + __usher_real(y))(x, y)
+#define fmod(x, y) __usher_pick(fmod, __usher_real(x) + __usher_real(y))(x, y)
+#define hypot(x, y) __usher_pick(hypot, __usher_real(x) + __usher_real(y))(x, y)
+#define nextafter(x, y) __usher_pick(nextafter, __usher_real(x) + __usher_real(y))(x, y)
+#define pow(x, y) __usher_pick(pow, __usher_real(x) + __usher_real(y))(x, y)
+#define remainder(x, y) __usher_pick(remainder, __usher_real(x) + __usher_real(y))(x, y)
+
+#define remquo(x, y, z) __usher_pick(remquo, __usher_real(x) + __usher_real(y))(x, y, z)
+#define fma(x, y, z) __usher_pick(fma, __usher_real(x) + __usher_real(y) + __usher_real(z))(x, y, z)
+
+#endif
