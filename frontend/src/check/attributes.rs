@@ -164,7 +164,7 @@ impl<'a> Checker<'a> {
                 }
             }
             _ if lists(ADVISORY, name) || lists(UNADVERTISED, name) => {}
-            _ if lists(REFUSED, name) => return unsupported(span, &format!("attribute `{name}`")),
+            _ if lists(REFUSED, name) => return self.fail(span, format!("attribute `{name}` is not supported")),
             _ => self.warn(span, "attributes", format!("unknown attribute `{name}` is ignored")),
         }
         Ok(())
@@ -235,7 +235,9 @@ impl<'a> Checker<'a> {
             "DF" => float(Float::Double),
             "XF" => float(Float::Extended),
             "TF" => float(Float::N128),
-            "HC" | "SC" | "DC" | "XC" | "TC" => return unsupported(span, "`_Complex`"),
+            "SC" => return Ok(Type::complex(4)),
+"DC" => return Ok(Type::complex(8)),
+"XC" | "TC" => return Ok(Type::complex(16)),
             _ => return unsupported(span, &format!("machine mode `{mode}`")),
         };
         match kind {

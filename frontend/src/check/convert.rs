@@ -137,6 +137,10 @@ impl<'a> Checker<'a> {
         require_supported(to, value.span)?;
         let from = &value.ty;
         let mixes = (from.is_pointer() && to.is_float()) || (from.is_float() && to.is_pointer());
+        // A cast ends what is known about the length of a decayed array.
+        if to.is_pointer() && matches!(value.kind, ExprKind::Address(_)) {
+            return Ok(value.wrap(ExprKind::Convert, to.unqualified()));
+        }
         if to.is_void() || (from.is_scalar() && to.is_scalar() && to.is_complete() && !mixes) {
             return Ok(value.convert(to));
         }

@@ -4,7 +4,7 @@
 use super::declarator::{Declared, declared_name};
 use super::scope::Binding;
 use super::specifiers::{Specifiers, is_name};
-use super::{Checked, Checker, Failure, spelled};
+use super::{Checked, Checker, Failure, spelled, unsupported};
 use crate::parse::marker;
 use crate::tree::{Expr, ExprKind, GlobalId, Initializer, LocalId, Origin, Span, Stmt, StmtKind};
 use crate::types::{Alias, Qualifiers, Type};
@@ -23,7 +23,7 @@ pub(super) fn variable_alignment(ty: &Type) -> u32 {
 }
 
 impl<'a> Checker<'a> {
-    /// What is unsupported at file scope waits in the declared name until that is used.
+    /// What is unsupported in a system header waits in the declared name until that is used.
     pub(super) fn declaration(
         &mut self,
         node: &'a Node<Declaration>,
@@ -43,7 +43,7 @@ impl<'a> Checker<'a> {
             }
             outcome = outcome.and(one);
         }
-        if self.at_file_scope() { Ok(()) } else { outcome }
+        outcome.or_else(|failure| if self.at_file_scope() && self.parsed.in_system_header(node.span) { Ok(()) } else { Err(failure) })
     }
 
     fn flush_lengths(&mut self, mark: usize, out: &mut Vec<Stmt>) {
@@ -97,8 +97,14 @@ impl<'a> Checker<'a> {
         if declared.ty.is_variably_modified() && self.at_file_scope() {
             return self.fail(span, "an array's length at file scope must be a constant");
         }
-        if is_typedef {
-            return self.typedef(name, declared);
+        let cannot_align = is_typedef || declared.ty.is_function() || specifiers.class == Some(&Class::Register);
+        if specifiers.alignas.is_some() && cannot_align {
+            return self.fail(span, format!("`_Alignas` does not apply to `{}`", spelled(name)));
+        }
+        if specifiers.class == Some(&Class::Register) && declared.attributes.properties.link_name.is_some() && self.at_file_scope() {
+            return unsupported(span, "a global register variable");
+        }
+        if is_typedef { return self.typedef(name, declared);
         }
         let source = initializer.map(|node| Source { node, early_value });
         let is_automatic = matches!(specifiers.class, None | Some(Class::Auto | Class::Register));

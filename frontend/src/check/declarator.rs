@@ -95,8 +95,11 @@ impl<'a> Checker<'a> {
             _ => None,
         });
         let mut attributes = specifiers.attributes.clone();
-        for level in levels.clone() {
+        for (depth, level) in levels.clone().enumerate() {
+            let noreturn = attributes.properties.noreturn;
             self.extensions(&level.node.extensions, &mut attributes)?;
+            // Inside parentheses it may be about a function to which the result points.
+            attributes.properties.noreturn &= depth == 0 || noreturn;
         }
         self.extensions(trailing, &mut attributes)?;
         let name = node.and_then(declared_name);
@@ -179,6 +182,9 @@ impl<'a> Checker<'a> {
         }
         let node = match size {
             ArraySize::Unknown => return Ok(element.array(Length::Unknown)),
+            ArraySize::VariableUnknown if self.prototype_depth == 0 => {
+                return self.fail(span, "`[*]` is only for the parameters of a prototype");
+            }
             ArraySize::VariableUnknown => {
                 return Ok(element.array(Length::Variable(self.new_local(
                     None,
@@ -215,10 +221,12 @@ impl<'a> Checker<'a> {
         list: &'a Node<FunctionDeclarator>,
     ) -> Checked<(Vec<Type>, Parameters<'a>)> {
         let (mark, nodes) = (self.lengths.len(), &list.node.parameters);
-        let (locals, scope) = self.scoped(list.span, |this| {
+        self.prototype_depth += 1;
+let (locals, scope) = self.scoped(list.span, |this| {
             nodes.iter().map(|node| this.prototype_parameter(node)).collect::<Checked<Vec<_>>>()
         });
-        let (lengths, mut locals) = (self.lengths.split_off(mark), locals?);
+        self.prototype_depth -= 1;
+let (lengths, mut locals) = (self.lengths.split_off(mark), locals?);
         for (&local, node) in locals.clone().iter().zip(nodes) {
             let local = &self.unit.locals[local];
             if local.ty.is_void() && local.name.is_none() {

@@ -65,7 +65,9 @@ struct Checker<'a> {
     scope: Scope,
     /// What the declarators in hand must evaluate to fix their variable lengths.
     lengths: Vec<Expr>,
-    next_temp: TempId,
+    /// How many parameter lists are open.
+prototype_depth: u32,
+next_temp: TempId,
     va_list: Type,
 }
 
@@ -85,7 +87,8 @@ pub fn check_unit(parsed: &Parsed, options: &Options, diagnostics: &mut Diagnost
         function: None,
         scope: None,
         lengths: Vec::new(),
-        next_temp: TempId::new(0),
+        prototype_depth: 0,
+next_temp: TempId::new(0),
         va_list: builtins::va_list_type(),
     };
     checker.names.bind("__builtin_va_list", Binding::Typedef(checker.va_list.clone()));

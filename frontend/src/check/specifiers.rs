@@ -101,7 +101,7 @@ impl Words {
         if !self.complex {
             return Some(real);
         }
-        Some(Type::unsupported("`_Complex`", real.size()? * 2, real.align()))
+        Some(Type::complex(real.size()? as u32))
     }
 }
 

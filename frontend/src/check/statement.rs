@@ -3,6 +3,7 @@
 
 use super::specifiers::is_name;
 use super::{Checked, Checker, Failure, unsupported};
+use crate::Edition;
 use crate::parse::marker;
 use crate::tree::{
     Block, Expr, ExprKind, Intrinsic, Label, LabelId, Loop, Scope, Span, Stmt, StmtKind, Switch,
@@ -10,7 +11,7 @@ use crate::tree::{
 };
 use crate::types::Type;
 use lang_c::ast::{
-    self, AsmStatement, BlockItem, Expression, ForInitializer, ForStatement,
+    self, AsmStatement, BlockItem, Declaration, DeclarationSpecifier, StorageClassSpecifier as Class, Expression, ForInitializer, ForStatement,
     GnuExtendedAsmStatement, Statement, StringLiteral, SwitchStatement,
 };
 use lang_c::span::Node;
@@ -134,7 +135,7 @@ impl<'a> Checker<'a> {
     ) -> Checked<StmtKind> {
         let result = self.state().result.clone();
         let value = value.map(|node| self.value(node)).transpose()?;
-        if value.as_ref().is_none_or(|value| value.ty.is_void()) != result.is_void() {
+        if value.as_ref().map_or(!result.is_void(), |value| result.is_void() && !value.ty.is_void()) {
             let what = if result.is_void() { "a value" } else { "no value" };
             self.warn(span, "return-type", format!("a function of `{result}` returns {what}"));
         }
@@ -174,6 +175,7 @@ impl<'a> Checker<'a> {
                 self.static_assert(first).map(|()| StmtKind::Empty)
             }
             ForInitializer::Declaration(first) => {
+self.check_loop_declaration(first);
                 self.declaration(first, &mut statements).map(|()| StmtKind::Empty)
             }
         };
@@ -184,6 +186,19 @@ impl<'a> Checker<'a> {
         let has_label = self.state().placed != placed;
         statements.push(Stmt { kind: kind.unwrap_or_else(Failure::into), span, has_label });
         StmtKind::Block(Block { statements, end: last_byte(span) })
+    }
+
+    /// C17 6.8.5p3.
+    fn check_loop_declaration(&mut self, node: &Node<Declaration>) {
+        let is_lasting = |specifier: &Node<DeclarationSpecifier>| match &specifier.node {
+            DeclarationSpecifier::StorageClass(class) => !matches!(class.node, Class::Auto | Class::Register),
+            _ => false,
+        };
+        if self.options.standard.edition == Edition::C89 {
+            self.error(node.span, "a declaration in a `for` needs C99 or later");
+        } else if node.node.specifiers.iter().any(is_lasting) {
+            self.error(node.span, "a `for` can only declare automatic variables");
+        }
     }
 
     fn switch(&mut self, node: &'a SwitchStatement) -> Checked<StmtKind> {

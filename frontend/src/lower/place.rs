@@ -3,9 +3,10 @@
 //! The value of a struct or union is the address of its bytes.
 
 use super::function::Emitter;
-use crate::tree::{Expr, ExprKind, Initializer, LocalId, Span, TempId};
+use crate::tree::{Expr, ExprKind, Initializer, LocalId, Part, Span, TempId};
 use crate::types::{BitField, Qualifiers, Type};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 use std::rc::Rc;
 use usher_ir::BinaryOp::{self, AShr, And, LShr, Or, Shl};
 use usher_ir::{Access, CastOp, Condition, Op, Terminator, Type as Scalar, Use, Value};
@@ -54,6 +55,19 @@ fn pieces(field: BitField) -> impl Iterator<Item = Piece> {
         offset += bytes;
         Some(piece)
     })
+}
+
+/// The bytes of an aggregate that no part writes whole.
+fn gaps(ty: &Type, parts: &[Part]) -> Vec<Range<u64>> {
+    let (mut gaps, mut end) = (Vec::new(), 0);
+    for part in parts.iter().filter(|part| part.bits.is_none()) {
+        gaps.push(end..part.offset);
+        let is_padded = part.value.ty.scalar() == Scalar::F80 && ty.is_aggregate();
+        end = end.max(part.offset + if is_padded { Scalar::F80.bytes().into() } else { part.size });
+    }
+    gaps.push(end..ty.size().unwrap_or(0));
+    gaps.retain(|gap| !gap.is_empty());
+    gaps
 }
 
 impl Emitter<'_, '_> {
@@ -238,18 +252,16 @@ impl Emitter<'_, '_> {
     pub(super) fn initialize(&mut self, id: LocalId, initializer: &Initializer) -> Value {
         let (local, slot) = (&self.unit.locals[id], self.slot(id));
         let (base, span) = (self.function.slot_address(slot), local.span);
-        let size = local.ty.size().unwrap_or(0);
-        let plain_parts = initializer.parts.iter().filter(|part| part.bits.is_none());
-        let covered = plain_parts.fold(0, |end, part| match part.value.ty.scalar() {
-            Scalar::F80 if local.ty.is_aggregate() => end,
-            _ if part.offset == end => end + part.size,
-            _ => end,
-        });
-        if covered < size {
+        let mut gaps = gaps(&local.ty, &initializer.parts);
+        // One fill is the cheapest, but it would define what the initialiser may read too early.
+        if !initializer.mentions_itself && !gaps.is_empty() {
+            gaps.splice(.., std::iter::once(0..local.ty.size().unwrap_or(0)));
+        }
+        for gap in gaps {
+            let to = self.at(span).field(base, gap.start as i64);
             let byte = self.function.constant(Scalar::I8, 0);
-            let size = self.function.constant(Scalar::I64, size.into());
-            self.at(span)
-                .push(Op::Fill { to: base, byte, size, access: Access::PLAIN }, Scalar::Void);
+            let size = self.function.constant(Scalar::I64, (gap.end - gap.start).into());
+            self.at(span).push(Op::Fill { to, byte, size, access: Access::PLAIN }, Scalar::Void);
         }
         let volatile =
             if local.ty.is(Qualifiers::VOLATILE) { Qualifiers::VOLATILE } else { Qualifiers::NONE };

@@ -215,6 +215,11 @@ impl Type {
         Kind::Unsupported(Rc::new(Unsupported { feature, size, align })).into()
     }
 
+    /// A pair of numbers that have `bytes` bytes each.
+    pub fn complex(bytes: u32) -> Type {
+        Type::unsupported("`_Complex`", u64::from(bytes) * 2, bytes)
+    }
+
     pub fn function(result: Type, params: Option<Vec<Type>>, variadic: bool) -> Type {
         Kind::Function(Rc::new(Prototype { result, params, variadic })).into()
     }

@@ -23,7 +23,8 @@ pub struct Layout {
     pub members: Vec<Member>,
     /// The bits of the unnamed bit-fields, which the calling convention counts as integers.
     pub unnamed_bits: Vec<Range<u64>>,
-    /// For each name, the member that has it or the anonymous member that holds it.
+    has_const_member: bool,
+/// For each name, the member that has it or the anonymous member that holds it.
     by_name: FxHashMap<Name, usize>,
 }
 
@@ -76,10 +77,7 @@ impl Record {
 
     /// Whether an assignment to the whole would change something that is `const`.
     pub fn has_const_member(&self) -> bool {
-        self.members().iter().any(|member| {
-            member.ty.is(Qualifiers::CONST)
-                || member.ty.innermost().as_record().is_some_and(|inner| inner.has_const_member())
-        })
+        self.layout.get().is_some_and(|layout| layout.has_const_member)
     }
 }
 
@@ -147,7 +145,10 @@ impl Layout {
         }
         let size = i64::try_from(end.div_ceil(8).next_multiple_of(align.into())).ok()? as u64;
         let (members, unnamed_bits, by_name) = Default::default();
-        let mut layout = Layout { size, align, members, unnamed_bits, by_name };
+        let has_const_member = fields.iter().any(|Field { ty, .. }| {
+            ty.is(Qualifiers::CONST) || ty.innermost().as_record().is_some_and(|inner| inner.has_const_member())
+        });
+        let mut layout = Layout { size, align, members, unnamed_bits, has_const_member, by_name };
         let mut run = 0..0;
         for (index, (field, &start)) in fields.iter().zip(&starts).enumerate() {
             let in_run = |field: &Field| field.width.is_some_and(|width| width > 0);
