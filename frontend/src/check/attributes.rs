@@ -164,7 +164,9 @@ impl<'a> Checker<'a> {
                 }
             }
             _ if lists(ADVISORY, name) || lists(UNADVERTISED, name) => {}
-            _ if lists(REFUSED, name) => return self.fail(span, format!("attribute `{name}` is not supported")),
+            _ if lists(REFUSED, name) => {
+                return self.fail(span, format!("attribute `{name}` is not supported"));
+            }
             _ => self.warn(span, "attributes", format!("unknown attribute `{name}` is ignored")),
         }
         Ok(())
@@ -236,8 +238,8 @@ impl<'a> Checker<'a> {
             "XF" => float(Float::Extended),
             "TF" => float(Float::N128),
             "SC" => return Ok(Type::complex(4)),
-"DC" => return Ok(Type::complex(8)),
-"XC" | "TC" => return Ok(Type::complex(16)),
+            "DC" => return Ok(Type::complex(8)),
+            "XC" | "TC" => return Ok(Type::complex(16)),
             _ => return unsupported(span, &format!("machine mode `{mode}`")),
         };
         match kind {

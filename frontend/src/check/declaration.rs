@@ -43,7 +43,13 @@ impl<'a> Checker<'a> {
             }
             outcome = outcome.and(one);
         }
-        outcome.or_else(|failure| if self.at_file_scope() && self.parsed.in_system_header(node.span) { Ok(()) } else { Err(failure) })
+        outcome.or_else(|failure| {
+            if self.at_file_scope() && self.parsed.in_system_header(node.span) {
+                Ok(())
+            } else {
+                Err(failure)
+            }
+        })
     }
 
     fn flush_lengths(&mut self, mark: usize, out: &mut Vec<Stmt>) {
@@ -97,14 +103,19 @@ impl<'a> Checker<'a> {
         if declared.ty.is_variably_modified() && self.at_file_scope() {
             return self.fail(span, "an array's length at file scope must be a constant");
         }
-        let cannot_align = is_typedef || declared.ty.is_function() || specifiers.class == Some(&Class::Register);
+        let cannot_align =
+            is_typedef || declared.ty.is_function() || specifiers.class == Some(&Class::Register);
         if specifiers.alignas.is_some() && cannot_align {
             return self.fail(span, format!("`_Alignas` does not apply to `{}`", spelled(name)));
         }
-        if specifiers.class == Some(&Class::Register) && declared.attributes.properties.link_name.is_some() && self.at_file_scope() {
+        if specifiers.class == Some(&Class::Register)
+            && declared.attributes.properties.link_name.is_some()
+            && self.at_file_scope()
+        {
             return unsupported(span, "a global register variable");
         }
-        if is_typedef { return self.typedef(name, declared);
+        if is_typedef {
+            return self.typedef(name, declared);
         }
         let source = initializer.map(|node| Source { node, early_value });
         let is_automatic = matches!(specifiers.class, None | Some(Class::Auto | Class::Register));

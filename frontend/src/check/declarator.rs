@@ -222,11 +222,11 @@ impl<'a> Checker<'a> {
     ) -> Checked<(Vec<Type>, Parameters<'a>)> {
         let (mark, nodes) = (self.lengths.len(), &list.node.parameters);
         self.prototype_depth += 1;
-let (locals, scope) = self.scoped(list.span, |this| {
+        let (locals, scope) = self.scoped(list.span, |this| {
             nodes.iter().map(|node| this.prototype_parameter(node)).collect::<Checked<Vec<_>>>()
         });
         self.prototype_depth -= 1;
-let (lengths, mut locals) = (self.lengths.split_off(mark), locals?);
+        let (lengths, mut locals) = (self.lengths.split_off(mark), locals?);
         for (&local, node) in locals.clone().iter().zip(nodes) {
             let local = &self.unit.locals[local];
             if local.ty.is_void() && local.name.is_none() {

@@ -66,8 +66,8 @@ struct Checker<'a> {
     /// What the declarators in hand must evaluate to fix their variable lengths.
     lengths: Vec<Expr>,
     /// How many parameter lists are open.
-prototype_depth: u32,
-next_temp: TempId,
+    prototype_depth: u32,
+    next_temp: TempId,
     va_list: Type,
 }
 
@@ -88,7 +88,7 @@ pub fn check_unit(parsed: &Parsed, options: &Options, diagnostics: &mut Diagnost
         scope: None,
         lengths: Vec::new(),
         prototype_depth: 0,
-next_temp: TempId::new(0),
+        next_temp: TempId::new(0),
         va_list: builtins::va_list_type(),
     };
     checker.names.bind("__builtin_va_list", Binding::Typedef(checker.va_list.clone()));

@@ -11,8 +11,9 @@ use crate::tree::{
 };
 use crate::types::Type;
 use lang_c::ast::{
-    self, AsmStatement, BlockItem, Declaration, DeclarationSpecifier, StorageClassSpecifier as Class, Expression, ForInitializer, ForStatement,
-    GnuExtendedAsmStatement, Statement, StringLiteral, SwitchStatement,
+    self, AsmStatement, BlockItem, Declaration, DeclarationSpecifier, Expression, ForInitializer,
+    ForStatement, GnuExtendedAsmStatement, Statement, StorageClassSpecifier as Class,
+    StringLiteral, SwitchStatement,
 };
 use lang_c::span::Node;
 use std::collections::BTreeMap;
@@ -135,7 +136,8 @@ impl<'a> Checker<'a> {
     ) -> Checked<StmtKind> {
         let result = self.state().result.clone();
         let value = value.map(|node| self.value(node)).transpose()?;
-        if value.as_ref().map_or(!result.is_void(), |value| result.is_void() && !value.ty.is_void()) {
+        if value.as_ref().map_or(!result.is_void(), |value| result.is_void() && !value.ty.is_void())
+        {
             let what = if result.is_void() { "a value" } else { "no value" };
             self.warn(span, "return-type", format!("a function of `{result}` returns {what}"));
         }
@@ -175,7 +177,7 @@ impl<'a> Checker<'a> {
                 self.static_assert(first).map(|()| StmtKind::Empty)
             }
             ForInitializer::Declaration(first) => {
-self.check_loop_declaration(first);
+                self.check_loop_declaration(first);
                 self.declaration(first, &mut statements).map(|()| StmtKind::Empty)
             }
         };
@@ -191,7 +193,9 @@ self.check_loop_declaration(first);
     /// C17 6.8.5p3.
     fn check_loop_declaration(&mut self, node: &Node<Declaration>) {
         let is_lasting = |specifier: &Node<DeclarationSpecifier>| match &specifier.node {
-            DeclarationSpecifier::StorageClass(class) => !matches!(class.node, Class::Auto | Class::Register),
+            DeclarationSpecifier::StorageClass(class) => {
+                !matches!(class.node, Class::Auto | Class::Register)
+            }
             _ => false,
         };
         if self.options.standard.edition == Edition::C89 {

@@ -87,7 +87,7 @@ impl<'a> Lowering<'a> {
             emitter.return_statement(None, body.block.end);
         }
         emitter.finish_dispatches();
-        emitter.drop_unreached_blocks();
+        emitter.finish_blocks();
         emitter.function
     }
 }
@@ -138,9 +138,16 @@ impl Emitter<'_, '_> {
         self.terminate(Terminator::Return(result), span);
     }
 
-    fn drop_unreached_blocks(&mut self) {
+    /// Drops the blocks that nothing reaches.
+    fn finish_blocks(&mut self) {
         let function = &mut self.function;
         let cfg = Cfg::new(function);
+        // What only cold blocks lead to is cold too.
+        for &block in cfg.order.iter().skip(1) {
+            let follows_cold =
+                cfg.predecessors[block].iter().all(|&from| function.blocks[from].cold);
+            function.blocks[block].cold |= follows_cold;
+        }
         let mut numbers = IndexVec::<Block, Block>::new();
         for (block, data) in std::mem::take(&mut function.blocks).into_iter_enumerated() {
             numbers.push(function.blocks.next_idx());

@@ -25,7 +25,7 @@ fn add_leaves(ty: &Type, offset: u64, leaves: &mut Vec<(u32, Scalar)>) -> Result
     };
     match &ty.kind {
         Kind::Unsupported(what) => return Err(what.feature),
-_ if ty.size() == Some(0) => {}
+        _ if ty.size() == Some(0) => {}
         Kind::Array(array) => {
             let stride = array.element.size().unwrap_or(0).max(1);
             for start in (0..ty.size().unwrap_or(0)).step_by(stride as usize) {

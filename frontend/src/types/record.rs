@@ -24,7 +24,7 @@ pub struct Layout {
     /// The bits of the unnamed bit-fields, which the calling convention counts as integers.
     pub unnamed_bits: Vec<Range<u64>>,
     has_const_member: bool,
-/// For each name, the member that has it or the anonymous member that holds it.
+    /// For each name, the member that has it or the anonymous member that holds it.
     by_name: FxHashMap<Name, usize>,
 }
 
@@ -146,7 +146,8 @@ impl Layout {
         let size = i64::try_from(end.div_ceil(8).next_multiple_of(align.into())).ok()? as u64;
         let (members, unnamed_bits, by_name) = Default::default();
         let has_const_member = fields.iter().any(|Field { ty, .. }| {
-            ty.is(Qualifiers::CONST) || ty.innermost().as_record().is_some_and(|inner| inner.has_const_member())
+            ty.is(Qualifiers::CONST)
+                || ty.innermost().as_record().is_some_and(|inner| inner.has_const_member())
         });
         let mut layout = Layout { size, align, members, unnamed_bits, has_const_member, by_name };
         let mut run = 0..0;

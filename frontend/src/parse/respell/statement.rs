@@ -165,7 +165,8 @@ impl Respeller<'_> {
 
     /// `asm qualifiers ( template [: outputs [: inputs [: clobbers [: labels]]]] )`
     fn assembly(&mut self) -> Result<()> {
-        self.copy();
+        // lang-c would take a plain `asm("")` for a call.
+        self.replace("__asm__");
         while matches!(self.peek(), "volatile" | "inline" | "goto") {
             self.at += 1;
         }
