@@ -7,6 +7,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
+use usher_ir::interpret::{self, End};
 
 const GUIDANCE: [&str; 6] = ["none", "tl", "tl+at", "opt1", "opt2", "all"];
 const TIME_LIMIT_SECONDS: &str = "120";
@@ -43,6 +44,9 @@ impl Case {
         self.check_emits(options.bless)?;
         if self.markers.expects_error() || !self.markers.has_main {
             return self.compile(self.usher().args(["-c", "-o"]).arg(self.scratch("test.o")));
+        }
+        if self.is_verdict {
+            self.interpret().map_err(|why| format!("in the interpreter: {why}"))?;
         }
         if self.markers.has_foreign_half {
             self.build_foreign_half()?;
@@ -115,6 +119,26 @@ impl Case {
             return Err(format!("expected this output:\n{stdout}"));
         }
         self.markers.stderr.check(&outcome.stderr)
+    }
+
+    /// The interpreter has no environment, and stops at the first report or at what it cannot model.
+    fn interpret(&self) -> Result<(), String> {
+        let Markers { env, args, report_lines, exit, .. } = &self.markers;
+        if !env.is_empty() || report_lines.len() > 1 {
+            return Ok(());
+        }
+        let printed = outcome(self.usher().args(["--emit=ir", "-O0"]))?;
+        printed.expect_status(0).map_err(|why| printed.explain(&why))?;
+        let module = usher_ir::text::parse("ir", &printed.stdout).map_err(|why| why.to_string())?;
+        let mut options = interpret::Options::default();
+        options.arguments.extend(args.iter().cloned());
+        let line = |report: &interpret::Report| report.stack.first().map(|frame| frame.span.line);
+        match interpret::run(&module, &options).end {
+            End::Stopped(_) => Ok(()),
+            End::Exit(status) if report_lines.is_empty() && status == exit.unwrap_or(0) => Ok(()),
+            End::Report(report) if line(&report) == report_lines.first().copied() => Ok(()),
+            end => Err(format!("expected reports on lines {report_lines:?}, got {end:?}")),
+        }
     }
 
     fn compile(&self, usher: &mut Command) -> Result<(), String> {
