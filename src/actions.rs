@@ -111,7 +111,7 @@ fn link(command: &Command, monitor: &Monitor) -> Result<()> {
     let link_to =
         |path: &Path| monitor.stage("link", || line.link(command, &products, &scratch, path));
     if command.action == Action::Link {
-        let linked = files::replace(command.output.as_deref().unwrap_or("a.out".as_ref()), link_to);
+        let linked = files::replace(command.linked_file(), link_to);
         return monitor.finish().and(linked);
     }
     let executable = scratch.path("program");

@@ -49,17 +49,7 @@ pub fn record(command: &Command, source: &Source, read: &[Dependency]) -> Result
     let wanted = read.iter().filter(|file| headers == Headers::All || !file.system);
     let paths: Vec<_> = wanted.map(|file| &file.path).chain(&command.ignorelist.files).collect();
 
-    let mut rule = targets(command, source) + ":";
-    let mut column = rule.len();
-    for name in paths.iter().map(|path| quote(path)) {
-        if column + name.len() > 76 {
-            rule += " \\\n";
-            column = 0;
-        }
-        rule.extend([" ", &name]);
-        column += name.len() + 1;
-    }
-    rule += "\n";
+    let mut rule = rule(&targets(command, source), paths.iter().copied());
     if command.dependencies.phony_targets {
         let headers = paths.iter().filter(|path| ***path != source.path);
         rule.extend(headers.map(|path| quote(path) + ":\n"));
@@ -68,6 +58,20 @@ pub fn record(command: &Command, source: &Source, read: &[Dependency]) -> Result
         Some(file) => crate::files::write(&file, rule.as_bytes()).map(|()| String::new()),
         None => Ok(rule),
     }
+}
+
+pub fn rule<'a>(targets: &str, paths: impl Iterator<Item = &'a PathBuf>) -> String {
+    let mut rule = format!("{targets}:");
+    let mut column = rule.len();
+    for name in paths.map(|path| quote(path)) {
+        if column + name.len() > 76 {
+            rule += " \\\n";
+            column = 0;
+        }
+        rule.extend([" ", &name]);
+        column += name.len() + 1;
+    }
+    rule + "\n"
 }
 
 pub fn quote(path: &Path) -> String {

@@ -23,8 +23,8 @@ use std::process::ExitCode;
 /// `EX_SOFTWARE` of `<sysexits.h>`.
 const INTERNAL_ERROR: i32 = 70;
 
-/// The stages recurse over the program's nesting. The smaller sizes serve under `ulimit -v`.
-const STACK_SIZES: [usize; 3] = [1 << 30, 1 << 27, 1 << 23];
+/// The stages recurse over the program's nesting. Only the pages that they touch cost memory.
+const STACK_SIZE: usize = 1 << 30;
 
 fn main() -> ExitCode {
     std::panic::set_hook(Box::new(report_panic));
@@ -38,9 +38,19 @@ fn main() -> ExitCode {
     }
 }
 
+/// Under `ulimit -v`, stacks get a quarter of the address space, and threads are given up first.
 fn thread_pool() -> Result<rayon::ThreadPool> {
-    let build = |size| rayon::ThreadPoolBuilder::new().stack_size(size).build().ok();
-    STACK_SIZES.into_iter().find_map(build).ok_or(Error::new("cannot start threads"))
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+    // SAFETY: the pointer is to a live local.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    let budget = limit.rlim_cur as usize / 4;
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = if budget / STACK_SIZE < cores { (budget / STACK_SIZE).max(1) } else { 0 };
+    let build = |size: usize| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(size.min(budget)).build()
+    };
+    // The kernel refuses a stack that is larger than the machine's memory.
+    build(STACK_SIZE).or_else(|_| build(STACK_SIZE / 8)).map_err(Error::new)
 }
 
 fn report_panic(panic: &std::panic::PanicHookInfo) {

@@ -45,9 +45,7 @@ pub fn verbose_banner(command: &Command) -> String {
     let list = |folders: &[std::path::PathBuf]| -> String {
         folders.iter().map(|folder| format!(" {}\n", folder.display())).collect()
     };
-    let mut standard = ["/usr/local/include", "/usr/include/x86_64-linux-gnu", "/usr/include"]
-        .map(Into::into)
-        .to_vec();
+    let mut standard = usher_frontend::STANDARD_DIRECTORIES.map(Into::into).to_vec();
     standard.retain(|_| !options.no_standard_includes);
     let angled = [&options.include_dirs, &options.system_dirs, &standard, &options.after_dirs];
     let mut banner = format!("usher version {VERSION}\nTarget: {TARGET}\nThread model: posix\n");

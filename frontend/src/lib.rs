@@ -15,6 +15,7 @@ mod types;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity};
 pub use options::{Edition, MacroOption, Options, Standard, WarningOptions};
+pub use preprocess::STANDARD_DIRECTORIES;
 
 use parse::Parsed;
 use preprocess::Preprocessor;

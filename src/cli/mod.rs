@@ -112,6 +112,10 @@ pub enum Product {
 }
 
 impl Command {
+    pub fn linked_file(&self) -> &Path {
+        self.output.as_deref().unwrap_or("a.out".as_ref())
+    }
+
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
         self.inputs.iter().filter_map(|input| match input {
             Input::Source(source) => Some(source),

@@ -97,7 +97,8 @@ impl Parser {
         {
             return Ok(());
         }
-        if let Some(name) = VALUED.split_whitespace().find(|name| flag.starts_with(name)) {
+        let valued = VALUED.split_whitespace().find(|name| flag.starts_with(name));
+        if let Some(name) = valued.filter(|_| flag != "-undef") {
             let value = match &word.as_bytes()[name.len()..] {
                 [] => self.pending.pop_front(),
                 joined => Some(OsStr::from_bytes(joined).into()),

@@ -13,7 +13,8 @@ const TUNING_FEATURES: &str = "
     delete-null-pointer-checks devirtualize* diagnostics-* direct-access-external-data
     dollars-in-identifiers dse dwarf2-cfi-asm early-inlining eliminate-unused-* error-limit=*
     exceptions excess-precision=* expensive-optimizations extended-identifiers fast-math
-    finite-math-only forward-propagate fp-contract=* function-sections gcse* graphite*
+    finite-loops finite-math-only float-store force-addr gnu-unique
+    forward-propagate fp-contract=* function-sections gcse* graphite*
     guess-branch-probability ident if-conversion* inline* integrated-as ipa-* ira-* isolate-* ivopts
     jump-tables keep-static-consts lax-vector-conversions limit-debug-info loop-* lto-*
     macro-backtrace-limit=* math-errno max-errors=* merge-* message-length=* modulo-sched* move-loop-*
@@ -54,7 +55,7 @@ const UNSUPPORTED_FLAGS: &str = "
     -m16 -m32 -mx32 -mabi=* -mcmodel=* -mfpmath=* -mlong-double-* -mms-bitfields -mno-red-zone
     -mno-sse -mno-80387 -msoft-float -mgeneral-regs-only -mregparm=* -masm=* -p -pg --coverage
     -coverage -C -CC -H -traditional* -save-temps* --sysroot* -isysroot* --target* -target -specs=*
-    -fdirectives-only
+    -fdirectives-only -undef
 ";
 
 /// Succeeds if ignoring `flag` changes no meaning.

@@ -20,6 +20,8 @@ pub enum Meaning {
     Folder(PathBuf),
     /// `-rpath` and `-rpath-link`, where the libraries that other libraries need may lie.
     RunPath(String),
+    /// The linker would list our temporary files there, so we write it.
+    DependencyFile(PathBuf),
     WholeArchive(bool),
     Static(bool),
     PushState,
@@ -47,7 +49,7 @@ const HARMLESS: &str = "
 ";
 
 const HARMLESS_WITH_VALUE: &str = "
-    z m O h y soname Map version-script dynamic-linker dependency-file trace-symbol plugin plugin-opt
+    z m O h y soname Map version-script dynamic-linker trace-symbol plugin plugin-opt
 ";
 
 const SEPARATING_WITH_VALUE: &str = "wrap defsym T script exclude-libs just-symbols b format";
@@ -74,6 +76,7 @@ pub fn next_item<'a>(words: &mut impl Iterator<Item = &'a OsString>) -> Option<I
     let meaning = meaning(name.trim_start_matches('-'), value);
     let arguments = match &meaning {
         Meaning::Library(name) => vec![format!("-l{name}").into()],
+        Meaning::DependencyFile(_) => Vec::new(),
         _ => taken.into_iter().flat_map(|word| ["-Xlinker".into(), word]).collect(),
     };
     Some(Item { arguments, meaning })
@@ -85,6 +88,7 @@ fn meaning(name: &str, value: impl FnOnce() -> String) -> Meaning {
         "l" | "library" => Meaning::Library(value()),
         "L" | "library-path" => Meaning::Folder(value().into()),
         "rpath" | "rpath-link" | "R" => Meaning::RunPath(value()),
+        "dependency-file" => Meaning::DependencyFile(value().into()),
         "whole-archive" => Meaning::WholeArchive(true),
         "no-whole-archive" => Meaning::WholeArchive(false),
         "Bstatic" | "static" | "dn" | "non_shared" => Meaning::Static(true),

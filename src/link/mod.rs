@@ -9,13 +9,13 @@ mod resolve;
 
 use crate::cli::{Command, Input, Lto, Product};
 use crate::error::{Error, Result};
-use crate::files::Scratch;
+use crate::files::{self, Scratch};
 use crate::monitor::Monitor;
 use crate::pipeline::Unit;
 use crate::source::{self, Translated};
-use crate::system;
+use crate::{dependencies, system};
 use items::{Item, Meaning};
-use resolve::{Outside, Piece, Resolver};
+use resolve::{Findings, Outside, Piece, Resolver};
 use rustc_hash::FxHashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -34,9 +34,7 @@ pub struct Plan {
 /// What `cc` is to link.
 pub struct Line {
     parts: Vec<Part>,
-    /// The runtime's stubs call into these, so they come once more after it.
-    libraries: Vec<OsString>,
-    needs_runtime: bool,
+    findings: Findings,
 }
 
 enum Part {
@@ -51,17 +49,12 @@ impl Plan {
         let (sources, folders) = rayon::join(translate, system::library_folders);
         let steps = steps(command, sources?);
         let separate = meanings(&steps).any(|meaning| *meaning == Meaning::NeedsSeparateObjects);
-        let (pieces, outside) =
+        let (pieces, outside, findings) =
             monitor.stage("resolve", || resolve(command, steps, folders?, separate))?;
 
-        let needs_runtime = command.linking.product != Product::Object
-            && (outside.has_sanitized_code
-                || command.config.settings.sanitize
-                    && (command.asks_for_sanitizer || !outside.has_our_code));
         let (parts, groups) = arrange(pieces, separate, scratch)?;
-        let libraries = outside.system_libraries.clone();
         let programs = monitor.stage("merge", || merge(command, groups, outside))?;
-        Ok(Plan { programs, line: Line { parts, libraries, needs_runtime } })
+        Ok(Plan { programs, line: Line { parts, findings } })
     }
 }
 
@@ -104,7 +97,7 @@ fn resolve(
     steps: Vec<Step>,
     system_folders: Vec<PathBuf>,
     separate: bool,
-) -> Result<(Vec<Piece>, Outside)> {
+) -> Result<(Vec<Piece>, Outside, Findings)> {
     let linking = &command.linking;
     let mut resolver = Resolver::default();
     resolver.state.is_static = linking.is_static;
@@ -213,7 +206,8 @@ impl Line {
         output: &Path,
     ) -> Result<()> {
         let linking = &command.linking;
-        let plain = linking.no_pie && !self.needs_runtime;
+        let needs_runtime = self.needs_runtime(command);
+        let plain = linking.no_pie && !needs_runtime;
         let (flag, kind) = match linking.product {
             Product::SharedLibrary => ("-shared", Link::Shared),
             Product::Object => ("-r", Link::Shared),
@@ -233,12 +227,30 @@ impl Line {
                 }
             };
         }
-        if self.needs_runtime {
+        if needs_runtime {
             let folder = scratch.path("");
             let runtime = usher_rt_embed::link_arguments(kind, true, &folder)
                 .map_err(Error::in_file(&folder))?;
-            cc.args(runtime).args(&self.libraries);
+            // The runtime's stubs call into the libraries, so those come once more.
+            cc.args(runtime).args(&self.findings.shared_libraries);
         }
-        system::run(&mut cc)
+        system::run(&mut cc)?;
+        self.write_dependencies(command, scratch)
+    }
+
+    /// The objects decide, since build systems seldom repeat their flags in the link.
+    fn needs_runtime(&self, command: &Command) -> bool {
+        let Findings { has_our_code, has_sanitized_code, .. } = self.findings;
+        let asked =
+            command.config.settings.sanitize && (command.asks_for_sanitizer || !has_our_code);
+        command.linking.product != Product::Object && (has_sanitized_code || asked)
+    }
+
+    fn write_dependencies(&self, command: &Command, scratch: &Scratch) -> Result<()> {
+        let Some(file) = &self.findings.dependency_file else { return Ok(()) };
+        let lasting =
+            self.findings.files_read.iter().filter(|path| !path.starts_with(scratch.path("")));
+        let rule = dependencies::rule(&dependencies::quote(command.linked_file()), lasting);
+        files::write(file, rule.as_bytes())
     }
 }

@@ -32,11 +32,18 @@ pub struct Outside {
     pub exports: bool,
     /// Some input was not understood, so anything at all.
     pub anything: bool,
+}
+
+/// What else the link needs to know of its inputs.
+#[derive(Default)]
+pub struct Findings {
     /// Whether any input was compiled by usher, and whether any of those is sanitized.
     pub has_our_code: bool,
     pub has_sanitized_code: bool,
-    /// The shared libraries and library scripts that the command names.
-    pub system_libraries: Vec<OsString>,
+    /// The shared libraries and library scripts that the command names, as `cc` takes them.
+    pub shared_libraries: Vec<OsString>,
+    pub files_read: Vec<PathBuf>,
+    pub dependency_file: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -55,6 +62,7 @@ pub struct Resolver {
     pub run_paths: Vec<PathBuf>,
     /// Whether the IR of an object that also has code is used.
     pub prefers_ir: bool,
+    findings: Findings,
     saved_states: Vec<State>,
     symbols: FxHashMap<Name, Role>,
     entries: Vec<Entry>,
@@ -98,7 +106,7 @@ impl Resolver {
         self.follow(meaning, &mut None)
     }
 
-    pub fn finish(mut self) -> (Vec<Piece>, Outside) {
+    pub fn finish(mut self) -> (Vec<Piece>, Outside, Findings) {
         let has_units =
             |scanned: &&Scanned| scanned.pulled.iter().any(|piece| matches!(piece, Piece::Unit(_)));
         let identity = |scanned: &Scanned| scanned.archive.path.canonicalize().ok();
@@ -120,7 +128,7 @@ impl Resolver {
                 Entry::Archive(index) => pieces.append(&mut self.archives[index].pulled),
             }
         }
-        (pieces, self.outside)
+        (pieces, self.outside, self.findings)
     }
 
     /// Takes `arguments` if something else is to stand in their place in the link.
@@ -143,6 +151,7 @@ impl Resolver {
             Meaning::Names(name) => {
                 self.record_outside(vec![Mention { name: name.into(), role: Role::Reference }]);
             }
+            Meaning::DependencyFile(path) => self.findings.dependency_file = Some(path),
             Meaning::Exports => self.outside.exports = true,
             Meaning::NeedsSeparateObjects | Meaning::Unknown => self.outside.anything = true,
             Meaning::Folder(_) | Meaning::RunPath(_) | Meaning::Harmless => {}
@@ -168,6 +177,7 @@ impl Resolver {
             self.outside.anything = true;
             return Ok(());
         };
+        self.findings.files_read.push(path.into());
         if Archive::is_one(&bytes) {
             return self.add_archive(Archive::new(path, bytes)?, arguments.take());
         }
@@ -191,12 +201,12 @@ impl Resolver {
                 self.add_script(path, inputs)?;
             }
         }
-        self.outside.system_libraries.extend(arguments.iter().flatten().cloned());
+        self.findings.shared_libraries.extend(arguments.iter().flatten().cloned());
         Ok(())
     }
 
     fn add_object(&mut self, path: &Path, elf: &Elf, replaceable: bool) -> Result<Option<Piece>> {
-        self.outside.has_our_code |= elf.section_by_name(object::SECTION).is_some();
+        self.findings.has_our_code |= elf.section_by_name(object::SECTION).is_some();
         let wanted = replaceable && self.prefers_ir || !object::has_code(elf);
         match object::unit(elf, path)?.filter(|_| wanted) {
             Some(_) if !replaceable => Err(Error::in_file(path)(
@@ -319,8 +329,8 @@ impl Resolver {
     }
 
     fn record_unit(&mut self, unit: &Unit, mentions: Vec<Mention>) {
-        self.outside.has_our_code = true;
-        self.outside.has_sanitized_code |= unit.config.settings.sanitize;
+        self.findings.has_our_code = true;
+        self.findings.has_sanitized_code |= unit.config.settings.sanitize;
         self.record(mentions);
     }
 
@@ -330,7 +340,7 @@ impl Resolver {
     }
 
     fn expose(&mut self, mentions: &[Mention]) {
-        self.outside.has_sanitized_code |=
+        self.findings.has_sanitized_code |=
             mentions.iter().any(|each| &*each.name == usher_abi::calls::REGISTER);
         self.outside.names.extend(mentions.iter().map(|mention| source_name(&mention.name)));
     }

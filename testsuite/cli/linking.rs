@@ -191,3 +191,9 @@ fn a_printed_stage_covers_the_whole_program() {
     assert_has(&folder.run("usher -O2 --emit=ir make.c"), &["spare"]);
     assert_has(&folder.run("usher -O2 -c --emit=ir main.c make.c"), &["spare"]);
 }
+
+#[test]
+fn the_linkers_dependency_file_names_lasting_files() {
+    let rule = two_files().run("usher -O2 -c *.c; usher *.o -Wl,--dependency-file=deps; cat deps");
+    assert!(rule.starts_with("a.out: main.o make.o") && !rule.contains(".usher"), "{rule}");
+}

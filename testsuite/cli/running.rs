@@ -72,3 +72,9 @@ fn the_same_input_gives_the_same_bytes() {
          cmp 1/echo.o 4/echo.o; cmp 1/a.out 4/a.out",
     );
 }
+
+#[test]
+fn a_limit_on_address_space_leaves_room_to_compile() {
+    let folder = Folder::with(&[("a.c", HELLO)]);
+    folder.run("for limit in 4000000 2200000 600000; do ulimit -v $limit; usher -O2 -c a.c; done");
+}

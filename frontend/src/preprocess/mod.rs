@@ -22,6 +22,7 @@ mod token;
 
 pub use builtin::{is_known_vendor, without_underscores};
 pub use print::print;
+pub use search::STANDARD_DIRECTORIES;
 pub use stream::{Event, TokenStream};
 pub use token::{Interner, Kind, Symbol, Token};
 

@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 use std::{fs, rc::Rc};
 use usher_ir::Name;
 
-const STANDARD_DIRECTORIES: [&str; 3] =
+/// Where `#include` looks after the compiler's own headers.
+pub const STANDARD_DIRECTORIES: [&str; 3] =
     ["/usr/local/include", "/usr/include/x86_64-linux-gnu", "/usr/include"];
 const MAX_FILE_BYTES: u64 = 1 << 28;
 
