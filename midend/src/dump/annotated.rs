@@ -78,7 +78,7 @@ impl Annotator for NodeNames<'_> {
     fn memory_phis(&self, function: FuncId, block: Block) -> Vec<String> {
         let ssa = &self.flow.ssa[function];
         let phi = |&phi: &Version| {
-            let Origin::Phi { inputs, .. } = &ssa.versions[phi].origin else { return None };
+            let Origin::Phi { inputs } = &ssa.versions[phi].origin else { return None };
             let mut inputs = inputs.clone();
             inputs.sort();
             let inputs = self.list(function, inputs.iter().map(|(_, input)| input));

@@ -2,6 +2,7 @@
 //! paper, of functions that are handed a function's address, which simplifies the call graph.
 
 use super::call_graph::{CallGraph, direct_call};
+use super::dead_code::remove_dead_instructions;
 use super::dead_code::remove_unreachable_blocks;
 use super::edit::{Replacements, phi_inputs};
 use super::slots::promote_slots;
@@ -66,6 +67,7 @@ pub fn inline_early(module: &mut Module, keep_variables: bool) {
             remove_unreachable_blocks(caller);
             forward_single_results(caller, &results);
             promote_slots(caller, keep_variables);
+            remove_dead_instructions(caller);
         }
     });
 }

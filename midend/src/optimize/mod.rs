@@ -77,15 +77,15 @@ pub fn promote(module: &mut Module, keep_variables: bool) {
     remove_dead_symbols(module);
     each_function(module, |function| {
         remove_unreachable_blocks(function);
-        slots::promote_slots(function, keep_variables);
-        remove_dead_instructions(function);
+        // TinyC as the paper prints it has no slots, and keeps the values that nothing uses.
+        if !function.slots.is_empty() {
+            slots::promote_slots(function, keep_variables);
+            remove_dead_instructions(function);
+        }
         compact(function, keep_variables);
     });
     early_inline::inline_early(module, keep_variables);
-    each_function(module, |function| {
-        remove_dead_instructions(function);
-        compact(function, keep_variables);
-    });
+    each_function(module, |function| compact(function, keep_variables));
     remove_dead_symbols(module);
 }
 

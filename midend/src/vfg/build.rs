@@ -115,7 +115,7 @@ impl<'a> Builder<'a> {
             }
         }
         for (version, data) in self.inputs.ssa[function].versions.iter_enumerated() {
-            let Origin::Phi { inputs, .. } = &data.origin else { continue };
+            let Origin::Phi { inputs } = &data.origin else { continue };
             for &(block, input) in inputs {
                 let (from, to) = (self.version(function, input), self.version(function, version));
                 self.edge(from, to, Flow::Local(Point::EndOf(block)));

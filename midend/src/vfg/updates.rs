@@ -76,7 +76,7 @@ fn before_allocation(
         match ssa.versions[version].origin {
             _ if seen.len() > SEARCH_BUDGET => return None,
             Origin::Entry => return None,
-            Origin::Phi { ref inputs, .. } => work.extend(inputs.iter().map(|&(_, input)| input)),
+            Origin::Phi { ref inputs } => work.extend(inputs.iter().map(|&(_, input)| input)),
             Origin::Chi { inst, old } => {
                 let earlier = only_write(inputs, Site { function, value: inst })?;
                 let allocates = match earlier.effect.target {
