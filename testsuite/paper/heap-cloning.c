@@ -1,6 +1,6 @@
 // Each call of a wrapper has its own object, so the one that is never set does not spoil the other.
 // EMIT: pta -O0
-// CHECK: set1 -> {heap@13@17}
+// CHECK: set -> {heap@13@17}
 // EMIT: plan -O0 -fguidance=tl+at
 // CHECK: def main
 // CHECK: ⊥-Check

@@ -203,6 +203,8 @@ impl<'a> Rules<'a> {
 
     fn body(&mut self, instance: InstanceId) {
         let function = self.function(instance);
+        // An address has a set even where no pointer flows through it, as in a store of a constant.
+        function.for_each_operand(|operand| _ = self.operand(instance, operand));
         for block in &function.blocks {
             for &value in &block.insts {
                 self.instruction(At { instance, value });
