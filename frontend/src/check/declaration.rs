@@ -262,7 +262,7 @@ impl<'a> Checker<'a> {
     pub(super) fn static_assert(&mut self, node: &'a Node<StaticAssert>) -> Checked<()> {
         let StaticAssert { expression, message } = &node.node;
         if is_name(expression, marker::ASM) {
-            return self.asm_template(message);
+            return self.basic_asm(message);
         }
         if self.integer(expression, "a static assertion")? != 0 {
             return Ok(());

@@ -3,6 +3,7 @@
 //! Checking goes on after an error, with the next statement or declarator. A name whose
 //! declaration failed is remembered as such, so that its uses add no further errors.
 
+mod asm;
 mod attributes;
 mod build;
 mod builtins;

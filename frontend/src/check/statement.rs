@@ -2,18 +2,16 @@
 //! all the same.
 
 use super::specifiers::is_name;
-use super::{Checked, Checker, Failure, unsupported};
+use super::{Checked, Checker, Failure};
 use crate::Edition;
 use crate::parse::marker;
 use crate::tree::{
-    Block, Expr, ExprKind, Intrinsic, Label, LabelId, Loop, Scope, Span, Stmt, StmtKind, Switch,
-    last_byte,
+    Block, Expr, ExprKind, Label, LabelId, Loop, Scope, Span, Stmt, StmtKind, Switch, last_byte,
 };
 use crate::types::Type;
 use lang_c::ast::{
-    self, AsmStatement, BlockItem, Declaration, DeclarationSpecifier, Expression, ForInitializer,
-    ForStatement, GnuExtendedAsmStatement, Statement, StorageClassSpecifier as Class,
-    StringLiteral, SwitchStatement,
+    self, BlockItem, Declaration, DeclarationSpecifier, Expression, ForInitializer, ForStatement,
+    Statement, StorageClassSpecifier as Class, SwitchStatement,
 };
 use lang_c::span::Node;
 use std::collections::BTreeMap;
@@ -51,7 +49,10 @@ impl<'a> Checker<'a> {
             let outcome = match &item.node {
                 BlockItem::Declaration(node) => self.declaration(node, &mut statements),
                 BlockItem::StaticAssert(node) => self.static_assert(node),
-                BlockItem::Statement(node) => Ok(statements.push(self.statement(node))),
+                BlockItem::Statement(node) => {
+                    statements.push(self.statement(node));
+                    continue;
+                }
             };
             statements.extend(outcome.err().map(|failure| Stmt::plain(item.span, failure.into())));
         }
@@ -274,58 +275,6 @@ impl<'a> Checker<'a> {
         let ty = value.as_ref().map_or(Type::VOID, |value| value.ty.clone());
         let block = Block { statements, end: last_byte(node.span) };
         Ok(Expr::new(ExprKind::Statements(Rc::new((block, value))), ty, node.span))
-    }
-
-    /// An `asm` with no instructions is a barrier that evaluates its operands.
-    fn asm(&mut self, node: &'a Node<AsmStatement>) -> Checked<Expr> {
-        let extended = match &node.node {
-            AsmStatement::GnuExtended(extended) => extended,
-            AsmStatement::GnuBasic(template) => {
-                return self.asm_template(template).map(|()| Expr::nothing(node.span));
-            }
-        };
-        let GnuExtendedAsmStatement { template, outputs, inputs, clobbers, .. } = extended;
-        self.asm_template(template)?;
-        let (mut effects, mut places) = (Vec::new(), Vec::new());
-        let mut touches_memory = clobbers.iter().any(|clobber| clobber.node == ["\"memory\""]);
-        for output in outputs {
-            let place = self.expression(&output.node.variable_name)?;
-            self.require_modifiable(&place)?;
-            touches_memory |= self.text(&output.node.constraints)?.contains('m');
-            places.push(Some(place));
-        }
-        for input in inputs {
-            let operand = self.expression(&input.node.variable_name)?;
-            // An input that shares its register with an output passes straight through.
-            let tied = self.text(&input.node.constraints)?.parse::<usize>().ok();
-            effects.push(match tied.and_then(|index| places.get_mut(index)?.take()) {
-                Some(place) => {
-                    let value = self.rvalue(operand)?;
-                    let value = self.cast(value, &place.ty)?;
-                    place.assign(value)
-                }
-                None => operand.effects(),
-            });
-        }
-        effects.extend(places.into_iter().flatten().map(Expr::effects));
-        let fence =
-            Expr::intrinsic(Intrinsic::Fence { hardware: false }, vec![], Type::VOID, node.span);
-        Ok(if touches_memory { fence } else { Expr::nothing(node.span) }.after(effects))
-    }
-
-    /// Accepts a template that has only comments and requests for alignment.
-    pub(super) fn asm_template(&mut self, template: &Node<StringLiteral>) -> Checked<()> {
-        let text = self.text(template)?;
-        let code = text.lines().map(|line| line.split('#').next().unwrap_or_default());
-        let is_harmless = |line: &str| {
-            let is_comment = line.trim().starts_with("/*") && line.trim().ends_with("*/");
-            let word = line.split_whitespace().next();
-            is_comment || matches!(word, None | Some(".align" | ".balign" | ".p2align" | "nop"))
-        };
-        match code.flat_map(|line| line.split(';')).all(is_harmless) {
-            true => Ok(()),
-            false => unsupported(template.span, "`asm` with instructions"),
-        }
     }
 }
 
