@@ -47,8 +47,7 @@ pub fn perform(command: &Command) -> Result<()> {
 }
 
 fn check_inputs(command: &Command) -> Result<()> {
-    let files = command.inputs.iter().filter_map(|input| input.linker_word()).map(Path::new);
-    let files: Vec<_> = files.filter(|path| path.is_file()).collect();
+    let files = crate::link::named_files(command);
     if command.action < Action::Run {
         if command.output.is_some() && command.emit.is_none() && command.sources().count() > 1 {
             return Err(Error::new("cannot use -o with -c, -S or -E and several source files"));
@@ -62,7 +61,7 @@ fn check_inputs(command: &Command) -> Result<()> {
     }
     let output = command.output.as_ref().and_then(|path| path.canonicalize().ok());
     let output = output.filter(|path| path.is_file());
-    let mut inputs = command.sources().map(|source| &*source.path).chain(files);
+    let mut inputs = command.sources().map(|source| &source.path).chain(&files);
     match inputs.find(|input| output.is_some() && input.canonicalize().ok() == output) {
         Some(input) => Err(Error::in_file(input)("this input would be overwritten by the output")),
         None => Ok(()),

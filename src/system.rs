@@ -10,13 +10,24 @@ pub fn cc() -> Command {
     static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| {
         let ours = std::env::current_exe().ok();
         let is_another = |path: &PathBuf| path.canonicalize().is_ok_and(|real| Some(real) != ours);
-        let path = std::env::var_os("PATH").unwrap_or_default();
-        let folders = || std::env::split_paths(&path).chain(["/usr/bin".into()]);
-        let find = |name| folders().map(|folder| folder.join(name)).find(is_another);
+        let find = |name| on_path(name).into_iter().find(is_another);
         let chosen = std::env::var_os("USHER_CC").map(PathBuf::from);
         chosen.or_else(|| find("cc")).or_else(|| find("gcc")).unwrap_or("gcc".into())
     });
     Command::new(&*PROGRAM)
+}
+
+pub fn has_tool(name: &str) -> bool {
+    on_path(name).iter().any(|path| path.is_file())
+}
+
+/// Every place where a program of this name may be, in order.
+fn on_path(name: &str) -> Vec<PathBuf> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&path)
+        .chain(["/usr/bin".into()])
+        .map(|folder| folder.join(name))
+        .collect()
 }
 
 pub fn run(command: &mut Command) -> Result<()> {

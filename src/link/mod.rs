@@ -7,7 +7,7 @@ mod archive;
 mod items;
 mod resolve;
 
-use crate::cli::{Command, Input, Lto, Product};
+use crate::cli::{Action, Command, Input, Lto, Product};
 use crate::error::{Error, Result};
 use crate::files::{self, Scratch};
 use crate::monitor::Monitor;
@@ -56,6 +56,13 @@ impl Plan {
         let programs = monitor.stage("merge", || merge(command, groups, outside))?;
         Ok(Plan { programs, line: Line { parts, findings } })
     }
+}
+
+/// The objects and libraries that the command names by their paths.
+pub fn named_files(command: &Command) -> Vec<PathBuf> {
+    let mut words = command.inputs.iter().filter_map(Input::linker_word);
+    let file = |item: Item| if let Meaning::File(path) = item.meaning { Some(path) } else { None };
+    std::iter::from_fn(|| items::next_item(&mut words)).filter_map(file).collect()
 }
 
 enum Step {
@@ -216,6 +223,10 @@ impl Line {
         };
         let mut cc = system::cc();
         cc.arg(flag).arg("-o").arg(output).args(&linking.cc_flags);
+        if self.is_plain_run(command) && system::has_tool("ld.gold") {
+            // It exports by name only, and a library that the program opens needs the runtime.
+            cc.args(["-fuse-ld=gold", "-rdynamic"]);
+        }
         cc.args(command.verbose.then_some("-v"))
             .args(command.frontend.pthread.then_some("-pthread"));
         cc.args(linking.folders.iter().flat_map(|folder| ["-L".as_ref(), folder.as_os_str()]));
@@ -236,6 +247,13 @@ impl Line {
         }
         system::run(&mut cc)?;
         self.write_dependencies(command, scratch)
+    }
+
+    /// Linking is most of a `-run`, and gold is the faster linker where no flag asks for more.
+    fn is_plain_run(&self, command: &Command) -> bool {
+        let is_flag = |part: &Part| matches!(part, Part::Argument(word) if word == "-Xlinker");
+        let has_flags = command.linking.is_static || !command.linking.cc_flags.is_empty();
+        command.action == Action::Run && !has_flags && !self.parts.iter().any(is_flag)
     }
 
     /// The objects decide, since build systems seldom repeat their flags in the link.

@@ -93,7 +93,7 @@ fn distcc() {
     };
     assert!((0..200).any(listens), "distccd did not start");
 
-    let environment = format!("DISTCC_HOSTS={address} DISTCC_FALLBACK=0 DISTCC_DIR=$PWD/state");
+    let environment = format!("DISTCC_HOSTS={address} DISTCC_FALLBACK=0 DISTCC_DIR=$PWD");
     folder.run(&format!("{environment} make -f plain.mk CC='distcc usher'"));
     assert_eq!(folder.run("grep -c COMPILE_OK tmp/log"), "3\n");
     assert_finds_the_bug(&folder, "./shapes");

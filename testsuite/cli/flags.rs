@@ -143,7 +143,7 @@ fn ignore_lists_exempt_functions_and_files() {
         folder.write("list", list);
         folder.run(run);
     }
-    for list in ["fun:pee", "[address]\nfun:*", "fun:*\nfun:peek=sanitize", "type:peek"] {
+    for list in ["fun:pee", "[address]\nfun:*", "fun:p*\nfun:peek=sanitize", "type:peek"] {
         folder.write("list", list);
         folder.fails(run, &[REPORT]);
     }
@@ -165,7 +165,9 @@ fn every_stage_can_be_printed() {
 
 #[test]
 fn statistics_show_what_guidance_removes() {
-    let folder = Folder::with(&[("a.c", UNSET)]);
+    let always_set =
+        "int limit = 3;\nint main(void) { int x; return limit > 2 ? 0 : limit ? x : 1; }\n";
+    let folder = Folder::with(&[("a.c", always_set)]);
     let checks = |level: &str| {
         let text = folder.run(&format!("usher --stats=json -fguidance={level} a.c"));
         let document: serde_json::Value = serde_json::from_str(&text).unwrap();

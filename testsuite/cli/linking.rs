@@ -125,6 +125,7 @@ fn shared_libraries_linked_and_opened() {
     folder.write("open.h", opened);
     folder.write("main.c", &MAIN.replace("int *make(int);", "#include \"open.h\""));
     assert_both_verdicts(&folder, &format!("{library}; usher -O2 main.c"));
+    folder.fails("usher -run main.c bug", &[REPORT, "main.c:3"]);
 }
 
 #[test]
@@ -143,7 +144,7 @@ fn names_that_others_can_use_stay_visible() {
         ),
     ]);
     folder.expect("cc -shared -fPIC ask.c -o ask.so; usher -O2 main.c ./ask.so; ./a.out", 5);
-    let indirect = "cc -shared -fPIC relay.c ./ask.so -o relay.so; usher -O2 -Dask=relay main.c ./relay.so; ./a.out";
+    let indirect = "cc -shared -fPIC relay.c $PWD/ask.so -o relay.so; usher -O2 -Dask=relay main.c ./relay.so; ./a.out";
     folder.expect(indirect, 5);
     folder.expect("usher -O2 main.c find.c; ./a.out", 0);
     folder.expect("usher -O2 -rdynamic main.c find.c; ./a.out", 5);
@@ -187,13 +188,18 @@ fn link_errors_say_what_to_do() {
 #[test]
 fn a_printed_stage_covers_the_whole_program() {
     let folder = two_files();
-    assert!(!folder.run("usher -O2 --emit=ir main.c make.c").contains("spare"));
-    assert_has(&folder.run("usher -O2 --emit=ir make.c"), &["spare"]);
-    assert_has(&folder.run("usher -O2 -c --emit=ir main.c make.c"), &["spare"]);
+    assert!(!folder.run("usher -O2 --emit=ir main.c make.c").contains("i32 spare()"));
+    assert_has(&folder.run("usher -O2 --emit=ir make.c"), &["i32 spare()"]);
+    assert_has(&folder.run("usher -O2 -c --emit=ir main.c make.c"), &["i32 spare()"]);
 }
 
 #[test]
 fn the_linkers_dependency_file_names_lasting_files() {
     let rule = two_files().run("usher -O2 -c *.c; usher *.o -Wl,--dependency-file=deps; cat deps");
     assert!(rule.starts_with("a.out: main.o make.o") && !rule.contains(".usher"), "{rule}");
+}
+
+#[test]
+fn a_flags_value_is_not_an_input() {
+    two_files().run("for round in 1 2; do usher -shared make.c -Wl,-soname,m -o m -lm; done");
 }
