@@ -158,7 +158,7 @@ impl Solver<'_> {
         let is_zero = |operand: Value| self.known[operand] == Known::Bits(0);
         match *op {
             Op::Load { address, access: Access::PLAIN } => match self.known[address] {
-                Known::Address(symbol, offset) => self.load(symbol, offset, ty),
+                Known::Address(symbol, offset) => load(self.context, symbol, offset, ty),
                 _ => None,
             },
             _ if !op.is_arithmetic() => None,
@@ -203,23 +203,27 @@ impl Solver<'_> {
             _ => None,
         }
     }
+}
 
-    fn load(&self, symbol: Symbol, offset: i64, ty: Type) -> Option<Known> {
-        let global = self.context.module.symbols.get(symbol).filter(|global| global.is_final())?;
-        let Definition::Data(data) = &global.definition else { return None };
-        let start = u64::try_from(offset).ok()?;
-        let end = start + u64::from(ty.bytes());
-        if end > data.size || !data.read_only && self.context.facts.usage(symbol).is_written {
-            return None;
-        }
-        match data.relocations.iter().find(|each| each.offset < end && start < each.offset + 8) {
-            Some(pointer) => (pointer.offset == start && ty == Type::PTR)
-                .then_some(Known::Address(pointer.target, pointer.addend)),
-            None => {
-                let byte =
-                    |at: u64| data.bytes.get(at as usize).map_or(0, |&byte| u128::from(byte));
-                Some(Known::Bits((start..end).rev().fold(0, |bits, at| bits << 8 | byte(at))))
-            }
+/// The number that a load at `offset` in a global always gives.
+pub fn constant_bits(context: &Context, symbol: Symbol, offset: i64, ty: Type) -> Option<u128> {
+    load(context, symbol, offset, ty)?.bits()
+}
+
+fn load(context: &Context, symbol: Symbol, offset: i64, ty: Type) -> Option<Known> {
+    let global = context.module.symbols.get(symbol).filter(|global| global.is_final())?;
+    let Definition::Data(data) = &global.definition else { return None };
+    let start = u64::try_from(offset).ok()?;
+    let end = start + u64::from(ty.bytes());
+    if end > data.size || !data.read_only && context.facts.usage(symbol).is_written {
+        return None;
+    }
+    match data.relocations.iter().find(|each| each.offset < end && start < each.offset + 8) {
+        Some(pointer) => (pointer.offset == start && ty == Type::PTR)
+            .then_some(Known::Address(pointer.target, pointer.addend)),
+        None => {
+            let byte = |at: u64| data.bytes.get(at as usize).map_or(0, |&byte| u128::from(byte));
+            Some(Known::Bits((start..end).rev().fold(0, |bits, at| bits << 8 | byte(at))))
         }
     }
 }

@@ -36,6 +36,9 @@ mod slots;
 mod splice;
 pub(crate) mod ssa;
 mod stores;
+mod tables;
+#[cfg(test)]
+mod tests;
 mod thread;
 mod unroll;
 mod users;
@@ -105,7 +108,7 @@ const SIMPLIFY: &[Pass] = &[
     Flow,
     Combine,
     DeadCode,
-    Thread(&[Flow, Combine, Thread(&[]), Flow, Numbering, DeadCode]),
+    Thread(&[Combine, Numbering, DeadCode]),
     Flow,
     Cold,
     Compact,
@@ -114,6 +117,7 @@ const SIMPLIFY: &[Pass] = &[
 /// What a function gets once, when inlining is over.
 const SHAPE: &[Pass] = &[
     Constants,
+    Tables,
     Flow,
     Rotate,
     Flow,
@@ -170,6 +174,8 @@ pub fn finish(module: &mut Module) {
         DeadCode,
         Flow,
         Selects(TIDY),
+        Addresses,
+        DeadCode,
         Compact,
     ];
     run_on_all(FINISH, module, Shadows::Ignored);

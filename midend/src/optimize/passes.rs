@@ -27,6 +27,7 @@ pub enum Pass {
     Loads,
     Numbering,
     Rotate,
+    Tables,
     /// Each of these three is followed by its list if it changed anything.
     Selects(&'static [Pass]),
     Thread(&'static [Pass]),
@@ -67,6 +68,7 @@ impl Pass {
             Pass::Loads => loads::forward_loads(function, context),
             Pass::Numbering => numbering::number_values(function, shadows),
             Pass::Rotate => rotate::rotate_loops(function),
+            Pass::Tables => tables::switch_on_indices(function, context),
             Pass::Selects(next) if selects::convert_branches(function, shadows) => return next,
             Pass::Thread(next) if thread::thread_jumps(function) => return next,
             Pass::Unroll(next) if unroll::unroll_loops(function) => return next,

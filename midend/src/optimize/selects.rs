@@ -65,7 +65,8 @@ impl Diamond {
 
     fn is_cheap(&self, function: &Function) -> bool {
         let mut cost = 0;
-        for arm in self.arms().map(|arm| &function.blocks[arm]) {
+        for block in self.arms() {
+            let arm = &function.blocks[block];
             let is_light = |&inst: &Value| {
                 let op = function.op(inst);
                 (is_speculable(op) || *op == Op::Undef) && fits_register(function.ty(inst))
@@ -73,7 +74,7 @@ impl Diamond {
             if arm.cold != function.blocks[self.head].cold || !arm.insts.iter().all(is_light) {
                 return false;
             }
-            cost += arm.insts.iter().map(|&v| size::of_instruction(function, v)).sum::<usize>();
+            cost += size::of_instructions(function, block);
         }
         for phi in function.phis(self.join) {
             let [a, b] = self.sides.map(|side| phi_input(function, phi, side));

@@ -13,14 +13,18 @@ pub fn of_instruction(function: &Function, value: Value) -> usize {
     }
 }
 
+/// Without the block's terminator.
+pub fn of_instructions(function: &Function, block: Block) -> usize {
+    function.blocks[block].insts.iter().map(|&value| of_instruction(function, value)).sum()
+}
+
 pub fn of_block(function: &Function, block: Block) -> usize {
-    let block = &function.blocks[block];
-    let terminator = match &block.terminator {
+    let terminator = match &function.blocks[block].terminator {
         Terminator::Branch { .. } => 1,
         Terminator::Switch { cases, .. } => 2 + cases.len(),
         _ => 0,
     };
-    terminator + block.insts.iter().map(|&value| of_instruction(function, value)).sum::<usize>()
+    terminator + of_instructions(function, block)
 }
 
 pub fn of_function(function: &Function) -> usize {
