@@ -3,7 +3,7 @@
 use super::edit::homes;
 use index_vec::{IndexVec, index_vec};
 use usher_ir::cfg::Cfg;
-use usher_ir::{Block, Function, Op, Value};
+use usher_ir::{Block, Function, Value};
 
 /// Each list is sorted, and holds no floating value. A φ uses its input at the end of the
 /// predecessor, and is not itself live into its block.
@@ -13,13 +13,6 @@ pub struct Liveness {
 }
 
 impl Liveness {
-    /// Considers only the values that are `wanted`. The time is that of writing the lists.
-    pub fn new(function: &Function, cfg: &Cfg, wanted: impl Fn(Value) -> bool) -> Liveness {
-        let mut uses = uses(function, cfg);
-        uses.retain(|&(value, ..)| wanted(value));
-        Liveness::of_uses(function, cfg, uses)
-    }
-
     /// Considers only `uses`: each is a value, a block, and whether the use is on leaving it.
     pub fn of_uses(
         function: &Function,
@@ -51,22 +44,4 @@ impl Liveness {
         }
         liveness
     }
-}
-
-/// Each use, its block, and whether it is a φ's on an edge that leaves the block.
-fn uses(function: &Function, cfg: &Cfg) -> Vec<(Value, Block, bool)> {
-    let mut uses = Vec::new();
-    for &block in &cfg.order {
-        for &value in &function.blocks[block].insts {
-            match function.op(value) {
-                Op::Phi(inputs) => {
-                    let reached = inputs.iter().filter(|input| cfg.is_reachable(input.0));
-                    uses.extend(reached.map(|&(from, input)| (input, from, true)));
-                }
-                op => op.for_each_operand(|operand| uses.push((operand, block, false))),
-            }
-        }
-        uses.extend(function.blocks[block].terminator.operand().map(|used| (used, block, false)));
-    }
-    uses
 }
