@@ -1,5 +1,7 @@
 //! Runs Cranelift on each function, and keeps what the object needs to know about its machine code.
 
+use crate::detour::add_detours;
+use crate::edges::split_unlikely_edges;
 use crate::lower::{self, Source};
 use crate::patch;
 use crate::reference::Reference;
@@ -7,8 +9,11 @@ use crate::rematerialize::rematerialize;
 use crate::target::Target;
 use crate::{Error, Options};
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::isa::unwind::{UnwindInfo, systemv};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::isa::unwind::UnwindInst;
 use cranelift_codegen::{CodegenError, CompiledCode, Context};
+use gimli::write::CallFrameInstruction;
+use gimli::{Register, X86_64};
 use index_vec::IndexVec;
 use rayon::prelude::*;
 use std::cmp::Reverse;
@@ -26,7 +31,8 @@ pub struct Code {
     pub sources: Vec<(Range<u32>, Source)>,
     /// Where the storage of each slot in use starts, from the frame pointer.
     pub slots: IndexVec<Slot, Option<i64>>,
-    pub unwind: systemv::UnwindInfo,
+    /// How to find the caller's frame, from each offset on.
+    pub unwind: Vec<(u32, CallFrameInstruction)>,
     pub listing: Option<String>,
 }
 
@@ -86,36 +92,67 @@ impl<'a> Generator<'a> {
             && !function.calls_returns_twice()
         {
             context.optimize(&**optimizer, &mut ControlPlane::default()).map_err(refuse)?;
+            split_unlikely_edges(context);
             rematerialize(&mut context.func);
         }
         let isa = &*self.target.generator;
         context.compile(isa, &mut ControlPlane::default()).map_err(|error| refuse(error.inner))?;
         let compiled = context.take_compiled_code().expect("the function was just compiled");
-        let Some(UnwindInfo::SystemV(unwind)) = compiled.create_unwind_info(isa).map_err(refuse)?
-        else {
-            unreachable!("the target unwinds as System V does")
-        };
         let frame = compiled.buffer.frame_layout().expect("every function has a frame");
         let from_frame_pointer =
             |slot| i64::from(frame.stackslots[slot].offset) - i64::from(frame.frame_to_fp_offset);
         let (bytes, fixups) = patch::patch(&compiled, &lowered.references);
-        let mut sources = sources(&compiled);
+        let sources = sources(&compiled);
         let calls = compiled.buffer.call_sites().map(|call| call.ret_addr);
-        let calls = calls.map(|end| (end, source_at(&sources, end - 1))).collect();
-        if !self.options.debug_info {
-            sources = Vec::new();
-        }
-        Ok(Code {
+        let mut code = Code {
             bytes,
             align: compiled.buffer.alignment,
             fixups,
-            calls,
+            calls: calls.map(|end| (end, source_at(&sources, end - 1))).collect(),
             sources,
             slots: lowered.slots.iter().map(|slot| slot.map(from_frame_pointer)).collect(),
-            unwind,
-            listing: compiled.vcode.map(|text| lowered.legend(self.module) + &text),
-        })
+            unwind: unwind_steps(&compiled, isa),
+            listing: compiled.vcode.as_ref().map(|text| lowered.legend(self.module) + text),
+        };
+        if let Some(slot) = lowered.detours.slot {
+            add_detours(&mut code, &lowered.detours.list, from_frame_pointer(slot) as i32);
+        }
+        if !self.options.debug_info {
+            code.sources = Vec::new();
+        }
+        Ok(code)
     }
+}
+
+/// Cranelift's own translation fixes the function's length, which detours add to.
+fn unwind_steps(compiled: &CompiledCode, isa: &dyn TargetIsa) -> Vec<(u32, CallFrameInstruction)> {
+    let mut steps = Vec::new();
+    let mut saved_area = 0;
+    for (offset, inst) in &compiled.buffer.unwind_info {
+        let mut add = |step| steps.push((*offset, step));
+        match *inst {
+            UnwindInst::PushFrameRegs { offset_upward_to_caller_sp: size } => {
+                add(CallFrameInstruction::CfaOffset(size as i32));
+                add(CallFrameInstruction::Offset(X86_64::RBP, -(size as i32)));
+            }
+            UnwindInst::DefineNewFrame {
+                offset_upward_to_caller_sp,
+                offset_downward_to_clobbers,
+            } => {
+                add(CallFrameInstruction::CfaRegister(X86_64::RBP));
+                saved_area = -((offset_upward_to_caller_sp + offset_downward_to_clobbers) as i32);
+            }
+            UnwindInst::SaveReg { clobber_offset, reg } => {
+                let register = isa.map_regalloc_reg_to_dwarf(reg.into()).expect("DWARF numbers it");
+                add(CallFrameInstruction::Offset(
+                    Register(register),
+                    saved_area + clobber_offset as i32,
+                ));
+            }
+            _ => unreachable!("{inst:?} is not in a prologue that keeps the frame pointer"),
+        }
+    }
+    steps
 }
 
 fn sources(compiled: &CompiledCode) -> Vec<(Range<u32>, Source)> {

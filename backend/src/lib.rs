@@ -5,7 +5,9 @@
 //! It needs only libc and libgcc: any other helper that the code calls is written into it.
 
 mod code;
+mod detour;
 mod dwarf;
+mod edges;
 mod elf;
 mod lower;
 mod options;

@@ -16,7 +16,11 @@ pub enum Named {
 pub enum Reference {
     /// A direct call, which the linker may send through the procedure linkage table.
     Call(Named),
+    /// A call that avoids that table, whose lazy binding changes `%r10` and `%r11`.
+    CallThroughGot(Named),
     Stub(Stub),
+    /// The call that stands for the function's detour with this index.
+    Detour(u32),
     /// An address at a distance that the linker knows.
     Near(Symbol),
     /// An address that is read from the global offset table.

@@ -17,8 +17,6 @@ pub enum Stub {
         offset: u32,
         vectors: u8,
     },
-    /// Avoids the procedure linkage table, whose lazy binding changes `%r10` and `%r11`.
-    ThroughGot(Named),
     X87(X87),
 }
 
@@ -57,8 +55,6 @@ impl Stub {
                 let head = [MOV_EAX, vectors, 0, 0, 0, 0xff, 0xa4, 0x24];
                 [&head[..], &(offset + 8).to_le_bytes()].concat()
             }
-            // jmp *callee@GOTPCREL(%rip)
-            Stub::ThroughGot(_) => vec![0xff, 0x25, 0, 0, 0, 0],
             Stub::X87(operation) => [&operation.instructions().concat(), RET].concat(),
         }
     }

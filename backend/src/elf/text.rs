@@ -3,7 +3,7 @@
 use super::places::Places;
 use super::{Position, Unit};
 use crate::Options;
-use crate::reference::{Named, Reference};
+use crate::reference::Reference;
 use crate::stubs::Stub;
 use object::write::SymbolId;
 use object::{SectionKind, elf};
@@ -21,8 +21,7 @@ impl Unit<'_> {
             let at =
                 self.object.append(section, &code.bytes, data.align.max(code.align).max(preferred));
             self.define(function.symbol, at, code.bytes.len() as u64, elf::STT_FUNC);
-            let start = self.object.anchor(at);
-            self.object.unwind.add(code.unwind.to_fde(start));
+            self.object.describe_frame(at, code.bytes.len(), &code.unwind);
         }
     }
 
@@ -48,12 +47,16 @@ impl Unit<'_> {
     fn resolve(&mut self, reference: Reference) -> (u32, SymbolId) {
         match reference {
             Reference::Call(callee) => (elf::R_X86_64_PLT32, self.named_id(callee)),
+            Reference::CallThroughGot(callee) => (elf::R_X86_64_GOTPCRELX, self.named_id(callee)),
             Reference::Stub(stub) => (elf::R_X86_64_PC32, self.stub(stub)),
             Reference::Near(symbol) => (elf::R_X86_64_PC32, self.id(symbol)),
             Reference::Got(named) => (elf::R_X86_64_REX_GOTPCRELX, self.named_id(named)),
             Reference::ThreadOffset(symbol) => (elf::R_X86_64_GOTTPOFF, self.id(symbol)),
             Reference::ThreadIndex(symbol) => (elf::R_X86_64_TLSGD, self.id(symbol)),
-            Reference::Place(_) | Reference::ThreadPointer | Reference::ShadowOffset => {
+            Reference::Place(_)
+            | Reference::Detour(_)
+            | Reference::ThreadPointer
+            | Reference::ShadowOffset => {
                 unreachable!("{reference:?} names no symbol")
             }
         }
@@ -63,29 +66,23 @@ impl Unit<'_> {
         if let Some(&id) = self.stubs.get(&stub) {
             return id;
         }
-        let (bytes, size) = (stub.code(), stub.code().len() as u64);
+        let bytes = stub.code();
+        let size = bytes.len() as u64;
         let section = self.object.section(".text", SectionKind::Text);
         let at = self.object.append(section, &bytes, STUB_ALIGN);
-        let mut jump = |r_type, callee| {
-            let symbol = self.named_id(callee);
-            self.object.relocate(at.plus(size - 4), r_type, symbol, -4);
-            match callee {
-                Named::Symbol(symbol) => &*self.module.symbols[symbol].name,
-                Named::Library(name) => name,
-            }
-        };
         let name = match stub {
             Stub::Variadic { callee, vectors } => {
-                format!("{}.variadic{vectors}", jump(elf::R_X86_64_PLT32, callee))
+                let callee = self.named_id(callee);
+                self.object.relocate(at.plus(size - 4), elf::R_X86_64_PLT32, callee, -4);
+                let name = self.object.file.symbol(callee).name().unwrap_or_default();
+                format!("{name}.variadic{vectors}")
             }
-            Stub::ThroughGot(callee) => format!("{}.got", jump(elf::R_X86_64_GOTPCRELX, callee)),
             Stub::VariadicIndirect { offset, vectors } => {
                 format!("indirect.{offset}.variadic{vectors}")
             }
             Stub::X87(operation) => format!("x87.{operation:?}"),
         };
-        let start = self.object.anchor(at);
-        self.object.unwind.add(gimli::write::FrameDescriptionEntry::new(start, size as u32));
+        self.object.describe_frame(at, bytes.len(), &[]);
         let id = self.object.local_function(&name, at, size);
         self.stubs.insert(stub, id);
         id

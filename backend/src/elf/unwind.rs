@@ -1,6 +1,6 @@
 //! `.eh_frame`, by which debuggers, profilers and `pthread_exit` walk the stack.
 
-use super::{Object, Relocatable};
+use super::{Object, Position, Relocatable};
 use crate::Error;
 use gimli::write::{
     CallFrameInstruction, CieId, CommonInformationEntry, EhFrame, FrameDescriptionEntry, FrameTable,
@@ -24,13 +24,20 @@ impl Table {
         let mut frames = FrameTable::default();
         Table { at_entry: frames.add_cie(at_entry), frames }
     }
-
-    pub fn add(&mut self, function: FrameDescriptionEntry) {
-        self.frames.add_fde(self.at_entry, function);
-    }
 }
 
 impl Object {
+    pub(super) fn describe_frame(
+        &mut self,
+        start: Position,
+        size: usize,
+        steps: &[(u32, CallFrameInstruction)],
+    ) {
+        let mut frame = FrameDescriptionEntry::new(self.anchor(start), size as u32);
+        steps.iter().for_each(|(offset, step)| frame.add_instruction(*offset, step.clone()));
+        self.unwind.frames.add_fde(self.unwind.at_entry, frame);
+    }
+
     pub(super) fn add_unwind_section(&mut self) -> Result<(), Error> {
         let mut contents = EhFrame(Relocatable::default());
         self.unwind.frames.write_eh_frame(&mut contents)?;

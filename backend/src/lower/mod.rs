@@ -22,6 +22,7 @@ use index_vec::{IndexVec, index_vec};
 use usher_ir::cfg::Cfg;
 use usher_ir::{Area, Block, Function, Loc, Module, Op, Slot, Type, Value};
 
+pub use abi::Detours;
 pub use frame::STACK_ALIGN;
 
 /// The part of the IR that some machine code was made from.
@@ -61,13 +62,20 @@ pub struct Lowered {
     /// In the order of Cranelift's `UserExternalNameRef`s.
     pub references: Vec<Reference>,
     pub slots: IndexVec<Slot, Option<clif::StackSlot>>,
+    pub detours: Detours,
 }
 
 impl Lowered {
     /// Comment lines that spell out the numbered names in a listing.
     pub fn legend(&self, module: &Module) -> String {
         let line = |(index, reference): (usize, &Reference)| {
-            let meaning = match *reference {
+            let reference = match *reference {
+                Reference::Detour(index) => {
+                    Reference::Call(self.detours.list[index as usize].callee)
+                }
+                other => other,
+            };
+            let meaning = match reference {
                 Reference::Call(Named::Symbol(symbol))
                 | Reference::Got(Named::Symbol(symbol))
                 | Reference::Near(symbol)
@@ -102,6 +110,7 @@ pub fn lower(
         slots: index_vec![None; function.slots.len()],
         homes: resume::Homes::new(function, &cfg),
         entry: abi::Entry::default(),
+        detours: Detours::default(),
         side_stack_mark: None,
     };
     lowering.declare_blocks(&cfg);
@@ -111,7 +120,11 @@ pub fn lower(
     for &block in &cfg.order {
         lowering.lower_block(block)?;
     }
-    Ok(Lowered { references: lowering.names.references, slots: lowering.slots })
+    Ok(Lowered {
+        references: lowering.names.references,
+        slots: lowering.slots,
+        detours: lowering.detours,
+    })
 }
 
 /// Where a value that has been computed is found again.
@@ -136,6 +149,7 @@ struct Lowering<'a> {
     slots: IndexVec<Slot, Option<clif::StackSlot>>,
     homes: resume::Homes,
     entry: abi::Entry,
+    detours: Detours,
     /// The top of the side stack on entry, if the function allocates there.
     side_stack_mark: Option<Kept>,
 }

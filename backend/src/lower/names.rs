@@ -73,7 +73,7 @@ impl Lowering<'_> {
     }
 
     /// Whether the symbol is certain to end up in the same executable or library as this code.
-    pub(super) fn is_near(&self, symbol: Symbol) -> bool {
+    fn is_near(&self, symbol: Symbol) -> bool {
         let data @ SymbolData { linkage, visibility, .. } = &self.module.symbols[symbol];
         let hidden = *visibility == Visibility::Hidden;
         match linkage {

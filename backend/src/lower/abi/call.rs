@@ -49,6 +49,12 @@ impl Lowering<'_> {
             }
             _ => Callee::Pointer(self.value(call.callee)),
         };
+        if let (Callee::Named(callee), Convention::PreserveAll) =
+            (callee, call.signature.convention)
+        {
+            self.call_preserving(callee, &call.args);
+            return Ok(None);
+        }
         let arguments: Vec<_> = call.args.iter().map(|&argument| self.value(argument)).collect();
         let result = self.call(callee, &call.signature, &arguments);
         if let Some(resumption) = resumption {
@@ -132,7 +138,7 @@ impl Lowering<'_> {
         {
             self.pass(param, passing, argument, &mut outgoing);
         }
-        let route = self.route(callee, signature, &layout, &mut outgoing);
+        let route = Self::route(callee, signature, &layout, &mut outgoing);
         let mut machine = layout.machine_signature(signature);
         let values = self.flatten(outgoing, &layout, &mut machine);
         let machine = self.declare_signature(machine);
@@ -201,7 +207,6 @@ impl Lowering<'_> {
     }
 
     fn route(
-        &self,
         callee: Callee,
         signature: &Signature,
         layout: &Layout,
@@ -217,11 +222,6 @@ impl Lowering<'_> {
                 let offset = outgoing.stack_size as u32;
                 outgoing.push_word(pointer);
                 Stub::VariadicIndirect { offset, vectors }
-            }
-            Callee::Named(callee @ Named::Symbol(symbol))
-                if signature.convention == Convention::PreserveAll && !self.is_near(symbol) =>
-            {
-                Stub::ThroughGot(callee)
             }
             Callee::Named(callee) => return Route::Direct(Reference::Call(callee)),
             Callee::Pointer(pointer) => return Route::Indirect(pointer),

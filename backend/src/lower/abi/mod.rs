@@ -8,6 +8,8 @@ mod classify;
 mod entry;
 mod layout;
 mod pieces;
+mod preserving;
 mod variadic;
 
 pub(super) use entry::Entry;
+pub use preserving::Detours;
