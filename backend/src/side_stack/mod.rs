@@ -10,7 +10,7 @@ use crate::code::Code;
 use crate::reference::{Named, Reference};
 use index_vec::IndexSlice;
 use usher_ir::{BinaryOp, Condition, FuncId, Module, Value};
-use writer::Writer;
+use writer::{Body, Writer};
 
 const PREFIX: &str = "__usher_stack_";
 /// `() -> top`
@@ -62,7 +62,7 @@ pub fn is_used_by(codes: &IndexSlice<FuncId, [Code]>) -> bool {
 
 pub fn module() -> Module {
     let mut module = writer::module_with_state(STATE, STATE_SIZE);
-    let functions: [(&str, usize, fn(&mut Writer) -> Option<Value>); _] = [
+    let functions: [(&str, usize, Body); _] = [
         (FAIL, 2, fail),
         (RELEASE, 0, release),
         (CREATE, 0, create),

@@ -26,6 +26,9 @@ impl From<u64> for Word {
     }
 }
 
+/// Writes a function, and gives its result.
+pub type Body = fn(&mut Writer) -> Option<Value>;
+
 pub struct Writer<'a> {
     module: &'a mut Module,
     builder: Builder<'a>,
@@ -40,12 +43,7 @@ pub fn module_with_state(name: &str, size: u64) -> Module {
     module
 }
 
-pub fn define(
-    module: &mut Module,
-    name: &str,
-    parameters: usize,
-    body: fn(&mut Writer) -> Option<Value>,
-) {
+pub fn define(module: &mut Module, name: &str, parameters: usize, body: Body) {
     let declaration = SymbolData::new(name, Linkage::Weak, Definition::ImportedFunction);
     let symbol = module.symbols.push(SymbolData { visibility: Visibility::Hidden, ..declaration });
     let mut function =
