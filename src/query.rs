@@ -8,7 +8,8 @@ use usher_frontend::{Input, Options};
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const TARGET: &str = "x86_64-linux-gnu";
 
-/// Meson chooses which flags to give a compiler by looking for the Foundation's name.
+/// Build tools choose a compiler's flags by what it says of itself: Meson looks for the
+/// Foundation's name in `--version`, and many `configure` scripts for `gcc` in `-v`.
 const KINSHIP: &str = "It takes the flags of gcc, but is not the Free Software Foundation's work.";
 
 pub fn is_query(flag: &str) -> bool {
@@ -48,7 +49,8 @@ pub fn verbose_banner(command: &Command) -> String {
     let mut standard = usher_frontend::STANDARD_DIRECTORIES.map(Into::into).to_vec();
     standard.retain(|_| !options.no_standard_includes);
     let angled = [&options.include_dirs, &options.system_dirs, &standard, &options.after_dirs];
-    let mut banner = format!("usher version {VERSION}\nTarget: {TARGET}\nThread model: posix\n");
+    let mut banner =
+        format!("usher version {VERSION}\n{KINSHIP}\nTarget: {TARGET}\nThread model: posix\n");
     if command.sources().next().is_some() {
         banner += &format!(
             "#include \"...\" search starts here:\n{}#include <...> search starts here:\n{}End of search list.\n",

@@ -14,7 +14,7 @@ fn questions_are_answered() {
     assert!(folder.run("usher -dumpversion").starts_with(&format!("{}.", major.trim())));
     assert_has(&folder.run("usher --help"), &["-fguidance=", "usher -run"]);
     folder.run("test -f \"$(usher -print-file-name=libc.so)\"");
-    assert_has(&folder.expect("usher -v", 0).1, &["usher version"]);
+    assert_has(&folder.expect("usher -v", 0).1, &["usher version", "gcc"]);
 }
 
 #[test]
