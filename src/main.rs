@@ -4,7 +4,9 @@
 
 mod actions;
 mod cli;
+mod compile_commands;
 mod dependencies;
+mod diff;
 mod error;
 mod files;
 mod ignorelist;
@@ -18,6 +20,7 @@ mod stats;
 mod system;
 
 use error::{Error, Result};
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 /// `EX_SOFTWARE` of `<sysexits.h>`.
@@ -28,12 +31,27 @@ const STACK_SIZE: usize = 1 << 30;
 
 fn main() -> ExitCode {
     std::panic::set_hook(Box::new(report_panic));
+    if std::env::args_os().nth(1).is_some_and(|word| word == "diff") {
+        return subcommand(diff::perform);
+    }
     let command = cli::parse(std::env::args_os().skip(1));
     match command.and_then(|command| thread_pool()?.install(|| actions::perform(&command))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprint!("{error}");
             ExitCode::FAILURE
+        }
+    }
+}
+
+/// A subcommand exits 0 if all is well, 1 if it has found something, and 2 if it could not look.
+fn subcommand(perform: fn(Vec<OsString>) -> Result<bool>) -> ExitCode {
+    let words = std::env::args_os().skip(2).collect();
+    match thread_pool().and_then(|pool| pool.install(|| perform(words))) {
+        Ok(all_is_well) => ExitCode::from(u8::from(!all_is_well)),
+        Err(error) => {
+            eprint!("{error}");
+            ExitCode::from(2)
         }
     }
 }

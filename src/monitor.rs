@@ -24,9 +24,10 @@ pub struct Monitor {
 
 impl Monitor {
     pub fn new(format: Option<StatsFormat>) -> Monitor {
-        let progress = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden());
+        let mut monitor = Monitor::silent();
+        monitor.format = format;
         if std::io::stderr().is_terminal() {
-            let bar = progress.clone();
+            let bar = monitor.progress.clone();
             let style = ProgressStyle::with_template("{spinner} usher: {msg} [{elapsed}]");
             bar.set_style(style.expect("the template is valid"));
             let _ = std::thread::Builder::new().spawn(move || {
@@ -37,7 +38,13 @@ impl Monitor {
                 }
             });
         }
-        Monitor { progress, format, stats: Mutex::default(), held: Mutex::default() }
+        monitor
+    }
+
+    /// It shows no progress.
+    pub fn silent() -> Monitor {
+        let progress = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden());
+        Monitor { progress, format: None, stats: Mutex::default(), held: Mutex::default() }
     }
 
     pub fn stage<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {

@@ -5,6 +5,7 @@ mod response;
 mod tuning;
 
 pub use parse::parse;
+pub use response::split;
 
 use crate::dependencies;
 use crate::error::{Error, Result};

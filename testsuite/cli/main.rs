@@ -1,6 +1,7 @@
 //! Tests that use `usher` as a person or a build tool does, each in a folder of its own.
 
 mod build_tools;
+mod diff;
 mod flags;
 mod folder;
 mod libraries;
