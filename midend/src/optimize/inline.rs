@@ -22,6 +22,8 @@ const SLOT_BONUS: usize = 20;
 const GREATEST_THRESHOLD: usize = 160;
 /// The threshold of the only call of an internal function.
 const ONLY_CALL_THRESHOLD: usize = 400;
+/// A larger callee with a loop gains little, and its registers are allocated better on their own.
+const LOOPING_LIMIT: usize = 80;
 /// A caller may double in size, and grow by this much besides.
 const GROWTH_LIMIT: usize = 2_000;
 /// The bytes of slots that a caller may gain, and that one which recurses may.
@@ -101,6 +103,7 @@ impl Policy {
                 let threshold = match callee.attributes.inlining {
                     Inlining::Always => usize::MAX,
                     _ if is_rare => 0,
+                    _ if size > LOOPING_LIMIT && has_loop(callee) => 0,
                     _ if self.is_called_once[id] => ONLY_CALL_THRESHOLD,
                     _ => threshold(caller, call, callee, nest.depth(block) > 0),
                 };
@@ -138,4 +141,12 @@ fn threshold(caller: &Function, call: &Call, callee: &Function, in_loop: bool) -
         + if in_loop { LOOP_BONUS } else { 0 }
         + call.args.iter().map(bonus).sum::<usize>();
     total.min(GREATEST_THRESHOLD)
+}
+
+fn has_loop(function: &Function) -> bool {
+    let cfg = Cfg::new(function);
+    let goes_back = |&from: &Block| {
+        cfg.successors[from].iter().any(|&to| cfg.position(to) <= cfg.position(from))
+    };
+    cfg.order.iter().any(goes_back)
 }
