@@ -137,6 +137,12 @@ extern "C" fn stored(address: usize, size: usize, origin: usize, caller: Caller)
 }
 
 extern "C" fn copied(to: usize, from: usize, size: usize, caller: Caller) {
+    if to.abs_diff(from) < size {
+        // The copy has overwritten some of its source, which has to be whole to be settled.
+        raw::copy(from, to, size);
+        shadow::copy(from, to, size);
+        return undefined::copy(to, from, size, Some(caller));
+    }
     undefined::settle(from, size, Access::Copy);
     undefined::follow_copy(to, from, size, Some(caller));
 }

@@ -34,8 +34,8 @@ pub const LOADED: &str = "__usher_loaded";
 /// `(address, size, origin)`, preserving: data and a shadow that is not zero were just stored.
 /// Puts the pattern in the undefined bits and records the origin.
 pub const STORED: &str = "__usher_stored";
-/// `(to, from, size)`, preserving: data and a shadow that is not zero were just copied in line,
-/// and the ranges are the same or apart. Does for them what [`COPY`] does.
+/// `(to, from, size)`, preserving: data and a shadow that is not zero were just copied in line.
+/// The ranges may overlap. Does for them what [`COPY`] does.
 pub const COPIED: &str = "__usher_copied";
 /// `(address, size)`, preserving: loads only to check. As [`LOADED`], and then as [`REPORT`] if any
 /// bit is still undefined.

@@ -115,24 +115,25 @@ fn farthest_written(mut at: usize, step: isize) -> usize {
 fn heal_write(at: usize) -> usize {
     let write = farthest_written(at, -1)..farthest_written(at, 1) + 1;
     if write.len() >= LONG_WRITE {
-        heal_run(write.clone(), &write);
+        heal_run(write.clone());
         return write.end;
     }
     let mut from = write.start;
     while let Some(start) = (from..write.end).find(|&at| state(at) == State::Written) {
         from = (start + 1..write.end).find(|&at| state(at) != State::Written).unwrap_or(write.end);
-        heal_run(start..from, &write);
+        heal_run(start..from);
     }
     write.end
 }
 
-fn heal_run(run: Range<usize>, write: &Range<usize>) {
-    const SAMPLE: usize = 8;
+fn heal_run(run: Range<usize>) {
     shadow::clean(run.start, run.len());
-    let first = run.start..write.end.min(run.start + SAMPLE);
-    let last = write.start.max(run.end - SAMPLE)..run.end;
-    cast_doubt((run.start - REACH..run.start).rev(), looks_random(first));
-    cast_doubt(run.end..run.end + REACH, looks_random(last));
+    // The longer sample is for random bytes whose nearest few happen to look like text.
+    let samples = [8, 16].map(|size| run.len().min(size));
+    let starts_random = samples.iter().any(|size| looks_random(run.start..run.start + size));
+    let ends_random = samples.iter().any(|size| looks_random(run.end - size..run.end));
+    cast_doubt((run.start - REACH..run.start).rev(), starts_random);
+    cast_doubt(run.end..run.end + REACH, ends_random);
 }
 
 /// Whether bytes like the pattern's are to be expected near these. They are not near ASCII, small
