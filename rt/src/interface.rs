@@ -8,7 +8,7 @@ use crate::report::{self, Reader, render};
 use crate::shadow::heal::Access;
 use crate::shadow::{self, pattern};
 use crate::thread::{self, Stack};
-use crate::trace::{Caller, Trace};
+use crate::trace::Caller;
 use crate::{layout, raw, undefined};
 use core::sync::atomic::Ordering::Relaxed;
 
@@ -20,7 +20,6 @@ with_caller!("__sanitizer_dtor_callback_vptr", "rdx", mark, "mov esi, 8");
 with_caller!("__msan_partial_poison", "rcx", mark_partly);
 with_caller!("__msan_copy_shadow", "rcx", copy_shadow);
 with_caller!("__msan_check_mem_is_initialized", "rdx", check);
-with_caller!("__sanitizer_print_stack_trace", "rdi", print_stack_trace);
 
 extern "C" fn mark(address: usize, size: usize, caller: Caller) {
     if layout::has_shadow(address, size) {
@@ -58,10 +57,6 @@ extern "C" fn copy_shadow(to: usize, from: usize, size: usize, caller: Caller) {
 extern "C" fn check(address: usize, size: usize, caller: Caller) {
     let function = c"__msan_check_mem_is_initialized".as_ptr() as usize;
     Reader { function, code: 0, caller }.check(address, size);
-}
-
-extern "C" fn print_stack_trace(caller: Caller) {
-    render::frames(&mut Output::open(), Trace::exact(caller).addresses(), 0);
 }
 
 #[unsafe(no_mangle)]
@@ -158,11 +153,6 @@ extern "C" fn __msan_set_keep_going(goes_on: i32) {
 #[unsafe(no_mangle)]
 extern "C" fn __msan_set_death_callback(callback: usize) {
     report::DEATH_CALLBACK.store(callback, Relaxed);
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn __sanitizer_set_death_callback(callback: usize) {
-    __msan_set_death_callback(callback);
 }
 
 /// It asks whether a binary translator instruments the libraries, which none does.

@@ -2,7 +2,7 @@
 //! program starts. A mistake in them gets a warning.
 
 use crate::entry::weak_address;
-use crate::output::{self, Output, Text};
+use crate::output::{self, Destination, Output, Text};
 use crate::{mode, raw, report};
 
 trait Value: Sized {
@@ -107,6 +107,7 @@ pub fn load(from_environment: &'static [u8]) {
     }
     parse(from_environment);
     let options = get();
+    output::send_to(Destination::named(options.log_path));
     if options.help {
         write!(Output::open(), "Available flags for MemorySanitizer:\n{HELP}");
     }

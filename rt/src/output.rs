@@ -1,7 +1,8 @@
 //! Where the runtime's text goes: standard error, or the file that `log_path` names.
 
-use crate::options;
+use crate::lock::Lock;
 use crate::sys::{self, Number};
+use crate::{options, raw};
 use core::ffi::CStr;
 use core::fmt::{self, Display, Write};
 
@@ -24,7 +25,7 @@ pub struct Buffer {
 }
 
 impl Buffer {
-    pub fn new() -> Buffer {
+    pub const fn new() -> Buffer {
         Buffer { bytes: [0; 1024], length: 0 }
     }
 
@@ -34,10 +35,19 @@ impl Buffer {
         Some(())
     }
 
-    pub fn path(&mut self, start: &[u8], suffix: fmt::Arguments) -> Option<&CStr> {
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes[..self.length]
+    }
+
+    pub fn c_string(&mut self, start: &[u8], suffix: fmt::Arguments) -> Option<&CStr> {
+        self.length = 0;
         self.push(start)?;
         write!(self, "{suffix}\0").ok()?;
         CStr::from_bytes_until_nul(&self.bytes).ok()
+    }
+
+    fn log_name(&mut self, start: &[u8]) -> Option<&CStr> {
+        self.c_string(start, format_args!(".{}", sys::process_id()))
     }
 }
 
@@ -45,6 +55,44 @@ impl Write for Buffer {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.push(text.as_bytes()).ok_or(fmt::Error)
     }
+}
+
+#[derive(Clone, Copy)]
+pub enum Destination {
+    File(usize),
+    /// The start of a file's name. The process's number follows it.
+    Log(&'static [u8]),
+}
+
+static DESTINATION: Lock<Destination> = Lock::new(Destination::File(2));
+
+impl Destination {
+    /// Keeps a copy of the name.
+    pub fn named(name: &[u8]) -> Destination {
+        match name {
+            b"stdout" => Destination::File(1),
+            b"stderr" | b"" => Destination::File(2),
+            _ => sys::reserve(name.len()).map_or(Destination::File(2), |copy| {
+                raw::slice(copy, name.len()).copy_from_slice(name);
+                Destination::Log(raw::slice(copy, name.len()))
+            }),
+        }
+    }
+}
+
+pub fn send_to(new: Destination) {
+    sys::without_signals(|| DESTINATION.with(|destination| *destination = new));
+}
+
+fn destination() -> Destination {
+    sys::without_signals(|| DESTINATION.with(|destination| *destination))
+}
+
+/// The address of the log's whole name, or 0. It holds until the next call.
+pub fn log_path() -> usize {
+    static NAME: Lock<Buffer> = Lock::new(Buffer::new());
+    let Destination::Log(start) = destination() else { return 0 };
+    NAME.with(|name| name.log_name(start).map_or(0, |name| name.as_ptr() as usize))
 }
 
 #[derive(Clone, Copy)]
@@ -65,13 +113,11 @@ pub struct Output {
 impl Output {
     /// A log is opened for each message, so the program never sees a descriptor of ours.
     pub fn open() -> Output {
-        let options = options::get();
-        let (file, is_log) = match options.log_path {
-            b"stdout" => (1, false),
-            b"stderr" | b"" => (2, false),
-            path => open_log(path).map_or((2, false), |file| (file, true)),
+        let (file, is_log) = match destination() {
+            Destination::File(file) => (file, false),
+            Destination::Log(path) => open_log(path).map_or((2, false), |file| (file, true)),
         };
-        let has_color = options.color.unwrap_or_else(|| sys::is_terminal(file));
+        let has_color = options::get().color.unwrap_or_else(|| sys::is_terminal(file));
         Output { file, is_log, has_color, buffer: Buffer::new() }
     }
 
@@ -88,7 +134,7 @@ impl Output {
     }
 
     fn flush(&mut self) {
-        sys::write_all(self.file, &self.buffer.bytes[..self.buffer.length]);
+        sys::write_all(self.file, self.buffer.bytes());
         self.buffer.length = 0;
     }
 }
@@ -97,7 +143,7 @@ impl Output {
 fn open_log(path: &[u8]) -> Option<usize> {
     const APPEND_OR_CREATE: usize = 0o2002101;
     let mut buffer = Buffer::new();
-    let path = buffer.path(path, format_args!(".{}", sys::process_id()))?;
+    let path = buffer.log_name(path)?;
     sys::call(Number::Open, [path.as_ptr() as usize, APPEND_OR_CREATE, 0o660]).ok()
 }
 

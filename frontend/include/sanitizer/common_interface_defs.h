@@ -28,11 +28,18 @@ void __sanitizer_symbolize_pc(void *pc, const char *format, char *buffer, size_t
 void __sanitizer_symbolize_global(void *address, const char *format, char *buffer, size_t size);
 
 /* Loads and stores that need no alignment and carry the shadow along. */
-uint16_t __sanitizer_unaligned_load16(const void *address);
-uint32_t __sanitizer_unaligned_load32(const void *address);
-uint64_t __sanitizer_unaligned_load64(const void *address);
-void __sanitizer_unaligned_store16(void *address, uint16_t value);
-void __sanitizer_unaligned_store32(void *address, uint32_t value);
-void __sanitizer_unaligned_store64(void *address, uint64_t value);
+#define __USHER_UNALIGNED(bits) \
+    static __inline__ uint##bits##_t __sanitizer_unaligned_load##bits(const void *address) { \
+        uint##bits##_t value; \
+        __builtin_memcpy(&value, address, sizeof value); \
+        return value; \
+    } \
+    static __inline__ void __sanitizer_unaligned_store##bits(void *address, uint##bits##_t value) { \
+        __builtin_memcpy(address, &value, sizeof value); \
+    }
+__USHER_UNALIGNED(16)
+__USHER_UNALIGNED(32)
+__USHER_UNALIGNED(64)
+#undef __USHER_UNALIGNED
 
 #endif

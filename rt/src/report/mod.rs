@@ -2,13 +2,15 @@
 //!
 //! One thread reports at a time, with signals blocked, and allocates nothing.
 
+mod interface;
 mod quote;
 pub mod render;
 pub mod suppressions;
 
+use crate::entry::weak_address;
 use crate::lock::Lock;
 use crate::origin::{self, Origin};
-use crate::output::{Output, Text};
+use crate::output::{Buffer, Output, Text};
 use crate::places::Place;
 use crate::shadow::heal::Access;
 use crate::trace::{Caller, Trace};
@@ -16,6 +18,7 @@ use crate::{depot, layout, mode, options, raw, shadow, sys, thread, undefined};
 use core::ops::Range;
 use core::sync::atomic::Ordering::Relaxed;
 use core::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize};
+use render::Summary;
 
 pub struct Finding {
     pub caller: Caller,
@@ -69,6 +72,7 @@ const REMEMBERED: usize = 1 << 14;
 
 /// A hash set of the places that have been reported.
 static REPORTED: Lock<[usize; REMEMBERED]> = Lock::new([0; REMEMBERED]);
+static IS_DYING: AtomicBool = AtomicBool::new(false);
 static COUNT: AtomicUsize = AtomicUsize::new(0);
 /// 0 until something overrides the modules' flags, and then 1 more than the choice.
 static HALTING: AtomicU8 = AtomicU8::new(0);
@@ -132,20 +136,28 @@ pub fn report(finding: &Finding) {
 
 /// Whether the finding counts, which it does unless it is suppressed.
 fn report_once(finding: &Finding) -> bool {
-    static IS_DYING: AtomicBool = AtomicBool::new(false);
-
     let (key, trace) = (key(finding.caller), Trace::exact(finding.caller));
     if suppressions::cover(finding, &trace) {
         return false;
     }
-    REPORTED.with(|reported| {
+    let was_printed = REPORTED.with(|reported| {
         let is_new = core::mem::replace(slot_for(reported, key), key) != key;
         // Threads that fail together print one report.
-        if if halts() { !IS_DYING.swap(true, Relaxed) } else { is_new } {
+        let is_due = if halts() { !IS_DYING.swap(true, Relaxed) } else { is_new };
+        if is_due {
             COUNT.fetch_add(1, Relaxed);
             render::report(&mut Output::open(), finding, &trace);
         }
+        is_due
     });
+    // Outside the lock, since the program's own function may have a finding too.
+    let receiver = weak_address!("__sanitizer_report_error_summary");
+    if was_printed && receiver != 0 && options::get().print_summary {
+        let mut buffer = Buffer::new();
+        if let Some(line) = buffer.c_string(b"", format_args!("{}", Summary(finding.caller))) {
+            raw::call(receiver, [line.as_ptr() as usize, 0, 0, 0]);
+        }
+    }
     true
 }
 
@@ -182,5 +194,6 @@ pub extern "C" fn at_exit() {
 /// The thread that was reporting, if any was, is not in the child.
 pub fn in_child() {
     REPORTED.release();
+    IS_DYING.store(false, Relaxed);
     COUNT.store(0, Relaxed);
 }

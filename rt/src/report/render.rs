@@ -5,7 +5,7 @@ use super::{BadRead, Finding};
 use crate::origin::{Kind, Origin};
 use crate::output::{Output, Style, Text};
 use crate::places::{self, Place};
-use crate::trace::Trace;
+use crate::trace::{Caller, Trace};
 use crate::{options, sys};
 use core::fmt::{self, Display};
 
@@ -25,7 +25,7 @@ impl Display for Position {
 }
 
 /// `(module+offset)`.
-struct InObject(usize);
+pub struct InObject(pub usize);
 
 impl Display for InObject {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -80,11 +80,18 @@ pub fn report(out: &mut Output, finding: &Finding, trace: &Trace) {
     history(out, finding.origin);
 
     if options::get().print_summary {
-        match place {
-            Some(at) => writeln!(out, "SUMMARY: {BUG} {} in {}", Position(at), Text(at.function())),
-            None => {
-                writeln!(out, "SUMMARY: {BUG} {}", InObject(finding.caller.return_address() - 1))
-            }
+        writeln!(out, "{}", Summary(finding.caller));
+    }
+}
+
+pub struct Summary(pub Caller);
+
+impl Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let address = self.0.return_address();
+        match place_of(address) {
+            Some(at) => write!(out, "SUMMARY: {BUG} {} in {}", Position(at), Text(at.function())),
+            None => write!(out, "SUMMARY: {BUG} {}", InObject(address - 1)),
         }
     }
 }

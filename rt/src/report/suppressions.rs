@@ -38,7 +38,7 @@ fn rule(line: &[u8]) -> Option<(Subject, &[u8])> {
 
 pub fn load(path: &[u8]) {
     let name = Text(path);
-    let Some(file) = Buffer::new().path(path, format_args!("")).and_then(sys::read_file) else {
+    let Some(file) = Buffer::new().c_string(path, format_args!("")).and_then(sys::read_file) else {
         output::fail(format_args!("cannot read the suppressions file '{name}'"));
     };
     for (number, line) in lines(file).filter(|(_, line)| rule(line).is_none()) {

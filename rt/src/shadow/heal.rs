@@ -114,7 +114,7 @@ fn farthest_written(mut at: usize, step: isize) -> usize {
 /// end.
 fn heal_write(at: usize) -> usize {
     let write = farthest_written(at, -1)..farthest_written(at, 1) + 1;
-    if write.len() >= LONG_WRITE {
+    if write.len() >= LONG_WRITE || is_random_throughout(write.clone()) {
         heal_run(write.clone());
         return write.end;
     }
@@ -124,6 +124,12 @@ fn heal_write(at: usize) -> usize {
         heal_run(start..from);
     }
     write.end
+}
+
+/// Whether a write with holes is more like a digest than like a structure.
+fn is_random_throughout(write: Range<usize>) -> bool {
+    let is_high = |&at: &usize| state(at) == State::Written && raw::read::<u8>(at) >= 0x80;
+    write.len() >= 12 && looks_random(write.clone()) && write.filter(is_high).count() >= 2
 }
 
 fn heal_run(run: Range<usize>) {

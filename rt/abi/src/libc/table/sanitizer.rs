@@ -11,8 +11,11 @@ table! {
             | __msan_get_origin (bytes) { reads(bytes) };
         __msan_set_death_callback | __sanitizer_set_death_callback | __msan_start_switch_fiber
             | __msan_finish_switch_fiber (first) { all_escape(first) };
+        __sanitizer_symbolize_pc | __sanitizer_symbolize_global (address, format, to) { writes(to) };
+        __sanitizer_get_report_path() { returns_library() };
     }
     plain {
+        __sanitizer_set_report_path __sanitizer_set_report_fd __sanitizer_acquire_crash_state
         __msan_origin_is_descendant_or_same __msan_get_track_origins __msan_get_umr_origin __msan_unpoison_param
         __msan_set_expect_umr __msan_set_keep_going __msan_has_dynamic_component __sanitizer_print_stack_trace
         __msan_scoped_disable_interceptor_checks __msan_scoped_enable_interceptor_checks
