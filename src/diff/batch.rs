@@ -111,6 +111,7 @@ impl Translated {
     pub fn link(&self, runner: &Runner) -> Result<Option<(Build, Run)>> {
         let scratch = &runner.scratch;
         let mut cc = system::cc();
+        cc.args(system::has_tool("ld.gold").then_some("-fuse-ld=gold"));
         cc.args(["-pie", "-o"]).arg(scratch.path("builds"));
         cc.arg(scratch.write("dispatcher.o", &DISPATCHER)?);
         for (index, build) in Build::all().enumerate() {

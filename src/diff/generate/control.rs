@@ -8,7 +8,7 @@ pub type Statement = fn(&mut Generator);
 
 /// Each kind of statement, its weight, and the percentage of programs that have it at all. Leaving
 /// kinds out makes programs differ more, and lets the analysis prove more about each.
-pub const STATEMENTS: [(Statement, usize, u8); 21] = [
+pub const STATEMENTS: [(Statement, usize, u8); 24] = [
     (Generator::use_data, 14, 100),
     (Generator::assign, 8, 100),
     (Generator::declare, 6, 100),
@@ -16,6 +16,9 @@ pub const STATEMENTS: [(Statement, usize, u8); 21] = [
     (Generator::branch, 4, 90),
     (Generator::repeat, 4, 80),
     (Generator::overwrite, 4, 70),
+    (Generator::spoil, 4, 70),
+    (Generator::renew, 2, 35),
+    (Generator::nest, 4, 25),
     (Generator::use_twice, 3, 60),
     (Generator::declare_cell, 3, 70),
     (Generator::assign_cell, 4, 70),

@@ -36,7 +36,7 @@ pub struct Cell {
 }
 
 impl Cell {
-    fn pointee(&self) -> Place {
+    pub fn pointee(&self) -> Place {
         let (text, lifetime) = (format!("(*{})", self.text), Some(self.yields));
         Place { text, ty: self.target, scope: self.scope, lifetime }
     }
@@ -186,7 +186,7 @@ impl Generator {
     }
 
     /// Reads a scalar as an unsigned type that is not promoted, so that nothing can overflow.
-    pub fn read(&mut self, place: &Place) -> String {
+    pub fn read(&self, place: &Place) -> String {
         match place.ty {
             DOUBLE => format!("(unsigned)({} > 1.5)", place.text),
             LONG => place.text.clone(),

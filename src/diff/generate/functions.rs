@@ -85,6 +85,9 @@ impl Generator {
                 for function in 0..this.functions.len() {
                     if !this.called[function] || function == 0 {
                         this.call_function(function, &format!("f{function}"), this.depth);
+                        if this.style.throws {
+                            this.catch();
+                        }
                         this.statements(2);
                     }
                 }
@@ -101,9 +104,8 @@ impl Generator {
         }
         while self.budget > 0 {
             self.statement();
-            if self.style.throws && self.current.is_some() && self.chance(20) {
-                let condition = self.condition();
-                self.line(format!("if (handler && {condition}) longjmp(handler, 1);"));
+            if self.chance(10) {
+                self.throw();
             }
         }
     }
@@ -164,9 +166,13 @@ impl Generator {
         if function.min(other) >= later {
             return self.call_function(function, &callee, limit);
         }
+        self.recurse(function, &callee, limit);
+    }
+
+    pub fn recurse(&mut self, function: usize, callee: &str, limit: Depth) {
         self.block("if (d > 0)", |this| {
             this.line("unsigned less = d - 1, d = less;");
-            this.call_function(function, &callee, limit);
+            this.call_function(function, callee, limit);
             this.use_data();
         });
     }
@@ -214,6 +220,13 @@ impl Generator {
         });
     }
 
+    pub fn throw(&mut self) {
+        if self.style.throws && self.current.is_some() {
+            let condition = self.condition();
+            self.line(format!("if (handler && {condition}) longjmp(handler, 1);"));
+        }
+    }
+
     /// The callee cannot reach this frame, whose changed objects would be indeterminate after a
     /// `longjmp` (C17 7.13.2.1).
     pub fn catch(&mut self) {
@@ -225,5 +238,8 @@ impl Generator {
             this.block(&format!("if (!_setjmp({buffer}))"), |this| this.call_within(CALLER));
             this.line("handler = outer, lent = saved;");
         });
+        for global in self.objects.clone().into_iter().filter(|it| it.scope == STATIC) {
+            self.use_part_of(global);
+        }
     }
 }

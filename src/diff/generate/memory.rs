@@ -81,25 +81,17 @@ impl Generator {
         self.write_scalar_in(place);
     }
 
-    /// Writes an object and then reads it, so that the write decides what the analysis believes.
-    pub fn overwrite(&mut self) {
-        let ty = self.favourite();
-        let Some(place) = self.place(&[ty], None) else { return };
-        let (written, value) = (self.scalar_in(place.clone()), self.defined_value());
-        self.line(format!("{} = {value};", written.text));
-        let read = self.scalar_in(place);
-        let value = self.read(&read);
-        self.add_use(value);
-    }
-
     pub fn copy(&mut self) {
         let ty = self.favourite();
         let [(to, _), (from, _)] = [(); 2].map(|()| self.pointer(ty, self.depth));
         let size = self.size_within(ty);
-        self.recent.push(Place { text: format!("(*{to})"), ty, scope: self.depth, lifetime: None });
+        let copy = Place { text: format!("(*{to})"), ty, scope: self.depth, lifetime: None };
         match self.types.is_array(ty) || self.chance(40) {
             true => self.line(format!("memmove({to}, {from}, {size});")),
             false => self.line(format!("*{to} = *{from};")),
+        }
+        if self.rng.bool() {
+            self.use_part_of(copy);
         }
     }
 
@@ -151,9 +143,7 @@ impl Generator {
         let name = self.add_heap_object(ty);
         if let Some(cell) = self.cell(ty, |_| true).filter(|_| self.chance(60)) {
             let older = Place { text: format!("(*{})", cell.text), ty, scope: 0, lifetime: None };
-            let read = self.scalar_in(older);
-            let value = self.read(&read);
-            self.add_use(value);
+            self.use_part_of(older);
             self.line(format!("{} = {name};", cell.text));
         }
     }

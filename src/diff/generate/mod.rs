@@ -7,6 +7,7 @@ mod control;
 mod expressions;
 mod functions;
 mod memory;
+mod traps;
 mod types;
 mod uses;
 

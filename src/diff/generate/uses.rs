@@ -4,6 +4,7 @@
 //! which bits are ever undefined there. A use changes nothing but `sum`, so it can then be written
 //! to touch just the defined bits, or, as a bug, the others.
 
+use super::expressions::Place;
 use super::{Generator, Line};
 use fastrand::Rng;
 
@@ -34,6 +35,11 @@ impl Generator {
     pub fn use_data(&mut self) {
         let value = self.mixture(2);
         self.add_use(value);
+    }
+
+    pub fn use_part_of(&mut self, whole: Place) {
+        let place = self.scalar_in(whole);
+        self.add_use(self.read(&place));
     }
 
     /// A check of a part of a value that passes must not excuse the next check of it.
