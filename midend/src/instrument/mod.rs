@@ -12,6 +12,8 @@ mod shadow;
 mod speculation;
 mod versions;
 
+pub use runtime::meets_foreign_code;
+
 use crate::analysis::Analysis;
 use crate::notes::Notes;
 use crate::{Guidance, Settings, optimize};

@@ -115,7 +115,7 @@ fn structor(module: &mut Module, callee: &str, table: Symbol, flags: Option<u64>
 }
 
 /// Whether the module calls, or can be called by, code whose writes nobody accounts for.
-fn meets_foreign_code(module: &Module) -> bool {
+pub fn meets_foreign_code(module: &Module) -> bool {
     let main = entry(module).map(|main| module.functions[main].symbol);
     module.symbols.iter_enumerated().any(|(symbol, data)| match data.definition {
         Definition::ImportedFunction => {

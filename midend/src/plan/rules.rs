@@ -3,8 +3,9 @@
 
 use super::{FunctionPlan, Plan, Sources, Write, opt1};
 use crate::gamma::Gamma;
-use crate::memory::effects::Action;
-use crate::memory::regions::ESCAPED;
+use crate::instrument::meets_foreign_code;
+use crate::memory::effects::{Action, Source};
+use crate::memory::regions::{ESCAPED, Footprint, Region};
 use crate::memory::ssa::Origin;
 use crate::points_to::{Callee, Object, ObjectId, Site};
 use crate::vfg::{Edge, Flow, Inputs, Kind, Node, Update, Vfg};
@@ -97,10 +98,19 @@ pub fn guided(
     for function in inputs.module.functions.indices() {
         planner.roots(function);
     }
-    while let Some(node) = planner.work.pop() {
-        planner.plan.rules[node] = planner.apply(node);
-    }
-    let poisoned = planner.poisoned_objects();
+    let has_pattern = meets_foreign_code(inputs.module);
+    let poisoned = loop {
+        while let Some(node) = planner.work.pop() {
+            planner.plan.rules[node] = planner.apply(node);
+        }
+        let poisoned = planner.poisoned_objects();
+        if has_pattern {
+            planner.own_up_to_writes(&poisoned);
+        }
+        if planner.work.is_empty() {
+            break poisoned;
+        }
+    };
     for function in inputs.module.functions.indices() {
         planner.frames_and_aggregates(function, &poisoned);
     }
@@ -345,6 +355,29 @@ impl<'a> Planner<'a> {
             }
         }
         objects
+    }
+
+    /// A write that left poison in place would look like one of unseen code, and the runtime would
+    /// then doubt the undefined bytes beside it. So even a write that nobody reads has to clear.
+    fn own_up_to_writes(&mut self, poisoned: &IndexVec<ObjectId, bool>) {
+        let regions = self.inputs.regions;
+        let is_poisoned = |&region: &Region| poisoned[regions.regions[region].object];
+        let footprints = regions.footprints.iter().map(|it| it.regions.iter().any(is_poisoned));
+        let footprints: IndexVec<Footprint, bool> = footprints.collect();
+        for (node, &kind) in self.graph.kinds.iter_enumerated() {
+            let Kind::Written(site, number) = kind else { continue };
+            let access = &regions.accesses_of(site)[number as usize];
+            if !footprints[access.footprint]
+                || access.effect.action.source() == Some(Source::Undefined)
+            {
+                continue;
+            }
+            if matches!(self.body(site.function).op(site.value), Op::Call(_)) {
+                self.need(node);
+            } else {
+                self.decision(site).write = Write::Clear.max(self.decision(site).write);
+            }
+        }
     }
 
     fn frames_and_aggregates(&mut self, function: FuncId, poisoned: &IndexVec<ObjectId, bool>) {
