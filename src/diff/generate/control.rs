@@ -8,7 +8,7 @@ pub type Statement = fn(&mut Generator);
 
 /// Each kind of statement, its weight, and the percentage of programs that have it at all. Leaving
 /// kinds out makes programs differ more, and lets the analysis prove more about each.
-pub const STATEMENTS: [(Statement, usize, u8); 24] = [
+pub const STATEMENTS: [(Statement, usize, u8); 25] = [
     (Generator::use_data, 14, 100),
     (Generator::assign, 8, 100),
     (Generator::declare, 6, 100),
@@ -17,7 +17,8 @@ pub const STATEMENTS: [(Statement, usize, u8); 24] = [
     (Generator::repeat, 4, 80),
     (Generator::overwrite, 4, 70),
     (Generator::spoil, 4, 70),
-    (Generator::renew, 2, 35),
+    (Generator::hand_over, 5, 60),
+    (Generator::renew, 3, 40),
     (Generator::nest, 4, 25),
     (Generator::use_twice, 3, 60),
     (Generator::declare_cell, 3, 70),

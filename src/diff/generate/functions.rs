@@ -91,6 +91,9 @@ impl Generator {
                         this.statements(2);
                     }
                 }
+                if this.chance(20) {
+                    this.read_stack();
+                }
                 this.print_sum();
                 this.line("return sum % 64 + 2;");
             });
@@ -101,6 +104,13 @@ impl Generator {
     fn body(&mut self) {
         for _ in 0..self.rng.u8(..3) {
             self.declare();
+        }
+        let pointees = self.cells.iter().filter(|cell| cell.scope == CALLER).map(Cell::pointee);
+        for pointee in pointees.collect::<Vec<_>>() {
+            if self.rng.bool() {
+                self.use_part_of(pointee.clone());
+            }
+            self.recent.push(pointee);
         }
         while self.budget > 0 {
             self.statement();
@@ -150,14 +160,17 @@ impl Generator {
         let later = self.current.map_or(0, |function| function + 1);
         let first = if self.style.recursion { 0 } else { later };
         let Some(function) = self.rng.choice(first..self.functions.len()) else { return };
-        let is_alike = |other: &usize| self.functions[*other] == self.functions[function];
+        let is_alike = |other: &usize| {
+            *other != function && self.functions[*other] == self.functions[function]
+        };
         let alike: Vec<usize> = (first..self.functions.len()).filter(is_alike).collect();
         let other = match self.chance(self.style.indirect_calls) {
-            true => alike[self.rng.usize(..alike.len())],
+            true => self.rng.choice(alike).unwrap_or(function),
             false => function,
         };
         let mut callee = format!("f{function}");
         if other != function {
+            self.called[other] |= other >= later;
             let table = self.fresh("table");
             let declarator = self.prototype(function, &format!("(*{table}[2])"));
             self.line(format!("static {declarator} = {{{callee}, f{other}}};"));
@@ -185,7 +198,10 @@ impl Generator {
         for param in params {
             let (text, lasts) = match param {
                 Passed::Value(ty) => (self.passed_value(ty), STATIC),
-                Passed::Pointer(ty) => self.pointer(ty, limit),
+                Passed::Pointer(ty) => match self.handed.as_ref().filter(|it| it.ty == ty) {
+                    Some(handed) => (format!("&{}", handed.text), handed.scope),
+                    None => self.pointer(ty, limit),
+                },
                 Passed::Indirect(ty) => {
                     let cell = self.cell(ty, |cell| cell.scope == STATIC || limit > CALLER);
                     let cell = cell.expect("each favourite type has a global cell");

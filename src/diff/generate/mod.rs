@@ -24,7 +24,7 @@ use uses::Survey;
 const STEP_LIMIT: u64 = 100_000;
 
 /// What a file has at its top if it names the word.
-const PRELUDE: [(&str, &str); 17] = [
+const PRELUDE: [(&str, &str); 18] = [
     ("take", "void *malloc(unsigned long);"),
     ("malloc(", "void *malloc(unsigned long);"),
     ("calloc(", "void *calloc(unsigned long, unsigned long);"),
@@ -46,6 +46,10 @@ const PRELUDE: [(&str, &str); 17] = [
     (
         "take_cleared(",
         "static void *take_cleared(unsigned long size, int clear) { void *p = take(size); if (clear) memset(p, 0, size); return p; }",
+    ),
+    (
+        "total(",
+        "static unsigned total(int count, ...) { __builtin_va_list list; __builtin_va_start(list, count); unsigned all = 0; while (count--) if (__builtin_va_arg(list, unsigned) & 1) all++; __builtin_va_end(list); return all; }",
     ),
     (
         "either(",
@@ -112,6 +116,8 @@ struct Generator {
     cells: Vec<Cell>,
     recent: Vec<Place>,
     counters: Vec<String>,
+    /// What the next calls are to get a pointer to.
+    handed: Option<Place>,
 }
 
 pub fn program(seed: u64) -> Program {
@@ -197,10 +203,11 @@ impl Generator {
             cells: Vec::new(),
             recent: Vec::new(),
             counters: Vec::new(),
+            handed: None,
         };
         generator.add_globals();
-        for _ in 0..generator.rng.u8(1..5) {
-            if generator.signatures.is_empty() || generator.chance(60) {
+        for _ in 0..generator.rng.u8(2..5) {
+            if generator.signatures.is_empty() || generator.chance(40) {
                 let signature = generator.any_signature();
                 generator.signatures.push(signature);
             }

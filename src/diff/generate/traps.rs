@@ -21,7 +21,8 @@ impl Generator {
     /// Writes one part of an object and reads what may be another.
     pub fn overwrite(&mut self) {
         let ty = self.favourite();
-        let Some(whole) = self.place(&[ty], None) else { return };
+        let existing = self.place(&[ty], None).filter(|_| self.rng.bool());
+        let whole = existing.unwrap_or_else(|| self.add_variable(ty, None));
         let written = self.scalar_in(whole.clone());
         self.write_defined(&written);
         self.use_part_of(whole);
@@ -42,22 +43,46 @@ impl Generator {
         }
     }
 
+    /// A new object goes through calls, which may well be the only ones to spoil it or to see it
+    /// spoiled.
+    pub fn hand_over(&mut self) {
+        let ty = self.favourite();
+        let name = self.fresh("v");
+        self.line(format!("{} {name} = {{0}};", self.types[ty].name));
+        let whole = self.add_object(name, ty, Some(self.depth));
+        let part = self.scalar_in(whole.clone());
+        if self.rng.bool() {
+            self.write_doubtful(&part);
+        }
+        self.handed = Some(whole);
+        for _ in 0..self.rng.u8(1..3) {
+            self.call();
+        }
+        self.handed = None;
+        self.add_use(self.read(&part));
+    }
+
+    /// Nothing clears the shadow of variadic arguments, so poison that a frame has left shows there.
+    pub fn read_stack(&mut self) {
+        self.line("sum += total(8, k, k, k, k, k, k, k, k);");
+    }
+
     /// Each iteration makes a new object while the one before is still in use.
     pub fn renew(&mut self) {
         let (ty, [old, new]) = (self.favourite(), ["p", "h"].map(|prefix| self.fresh(prefix)));
         let (name, allocation) = (self.types[ty].name.clone(), self.allocation(ty));
-        self.line(format!("{name} *{old} = calloc(1, sizeof({name}));"));
+        self.line(format!("{name} *{old} = 0;"));
         self.counted_loop("3", |this, _| {
             this.line(format!("{name} *{new} = {allocation};"));
             let whole = Place { text: format!("(*{new})"), ty, scope: this.depth, lifetime: None };
             let newer = this.scalar_in(whole);
             let older = Place { text: newer.text.replace(&new, &old), ..newer.clone() };
-            let spoiled = this.rng.u8(..3);
+            let (spoiled, if_old) = (this.rng.u8(..3), format!("if ({old})"));
             if spoiled == 0 {
-                this.write_doubtful(&older);
+                this.block(&if_old, |this| this.write_doubtful(&older));
             }
             this.write_defined(&newer);
-            this.add_use(this.read(&older));
+            this.block(&if_old, |this| this.add_use(this.read(&older)));
             if spoiled == 1 {
                 this.write_doubtful(&newer);
             }

@@ -92,9 +92,9 @@ impl Types {
     }
 
     pub fn add_aggregate(&mut self, rng: &mut Rng) -> Ty {
-        match rng.u8(..6) {
-            0 => self.add_any_array(rng),
-            1 => self.add_union(rng),
+        match rng.u8(..7) {
+            0 | 1 => self.add_any_array(rng),
+            2 => self.add_union(rng),
             _ => self.add_struct(rng),
         }
     }
