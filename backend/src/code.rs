@@ -86,7 +86,8 @@ impl<'a> Generator<'a> {
         };
         context.clear();
         context.set_disasm(self.wants_listing);
-        let lowered = lower::lower(self.module, function, self.options, &mut context.func)?;
+        let isa = &*self.target.generator;
+        let lowered = lower::lower(self.module, function, self.options, isa, &mut context.func)?;
         // The optimiser would carry values of its own across a call that returns twice.
         if let Some(optimizer) = &self.target.optimizer
             && !function.calls_returns_twice()
@@ -95,7 +96,6 @@ impl<'a> Generator<'a> {
             split_unlikely_edges(context);
             rematerialize(&mut context.func);
         }
-        let isa = &*self.target.generator;
         context.compile(isa, &mut ControlPlane::default()).map_err(|error| refuse(error.inner))?;
         let compiled = context.take_compiled_code().expect("the function was just compiled");
         let frame = compiled.buffer.frame_layout().expect("every function has a frame");

@@ -24,30 +24,28 @@ pub use options::{Error, Isa, Options, Output, Progress};
 
 use code::Generator;
 use cranelift_codegen::ir as clif;
+use target::Target;
 use usher_ir::{Function, Module};
 
 /// The bytes of a relocatable object.
 pub fn compile(module: &Module, options: &Options) -> Result<Vec<u8>, Error> {
     let codes = Generator::new(module, options).generate_all()?;
-    let mut object = elf::Object::new(module);
-    object.add_module(module, &codes, options)?;
-    if side_stack::is_used_by(&codes) {
-        let helpers = side_stack::module();
-        let options = Options { debug_info: false, progress: None, ..options.clone() };
-        object.add_module(
-            &helpers,
-            &Generator::new(&helpers, &options).generate_all()?,
-            &options,
-        )?;
+    let program = elf::Part { module, codes: &codes, options };
+    if !side_stack::is_used_by(&codes) {
+        return elf::write(&[program]);
     }
-    object.finish()
+    let module = &side_stack::module();
+    let options = &Options { debug_info: false, progress: None, ..options.clone() };
+    let codes = &Generator::new(module, options).generate_all()?;
+    elf::write(&[program, elf::Part { module, codes, options }])
 }
 
 /// Each function as Cranelift receives it.
 pub fn clif(module: &Module, options: &Options) -> Result<String, Error> {
+    let isa = Target::new(options).generator;
     let listing = |function| {
         let mut output = clif::Function::new();
-        let legend = lower::lower(module, function, options, &mut output)?.legend(module);
+        let legend = lower::lower(module, function, options, &*isa, &mut output)?.legend(module);
         Ok(format!("{}{legend}{}\n", heading(module, function), output.display()))
     };
     module.functions.iter().map(listing).collect()

@@ -3,6 +3,15 @@
 use crate::{Isa, Options};
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
+use target_lexicon::{Architecture, BinaryFormat, Environment, OperatingSystem, Triple, Vendor};
+
+const TRIPLE: Triple = Triple {
+    architecture: Architecture::X86_64,
+    vendor: Vendor::Unknown,
+    operating_system: OperatingSystem::Linux,
+    environment: Environment::Gnu,
+    binary_format: BinaryFormat::Elf,
+};
 
 /// When this is set in the environment, Cranelift checks the code that it is given.
 const VERIFY_VARIABLE: &str = "USHER_VERIFY";
@@ -38,8 +47,7 @@ fn configure(options: &Options, opt_level: &str) -> OwnedTargetIsa {
     ] {
         shared.set(name, value).expect("Cranelift has this setting");
     }
-    let mut machine =
-        isa::lookup_by_name("x86_64-unknown-linux-gnu").expect("Cranelift was built for x86-64");
+    let mut machine = isa::lookup(TRIPLE).expect("Cranelift was built for x86-64");
     // Only a 16-byte atomic operation uses `cmpxchg16b`, and there is no other way to do one.
     for name in [level(options.isa), "has_cmpxchg16b"] {
         machine.enable(name).expect("Cranelift has this setting");

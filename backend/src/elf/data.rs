@@ -1,4 +1,4 @@
-//! Lays out global variables, and the lists of constructors and destructors.
+//! Lays out the variables that are not ordinary, and the lists of constructors and destructors.
 
 use super::{Position, Unit};
 use crate::Error;
@@ -10,7 +10,7 @@ use usher_ir::{Data, Definition, Linkage, Module, Symbol, SymbolData};
 const MAX_INITIALISED_SIZE: u64 = 1 << 31;
 const DEFAULT_PRIORITY: u16 = u16::MAX;
 
-fn variables(module: &Module) -> impl Iterator<Item = (Symbol, &SymbolData, &Data)> {
+pub fn variables(module: &Module) -> impl Iterator<Item = (Symbol, &SymbolData, &Data)> {
     module.symbols.iter_enumerated().filter_map(|(symbol, about)| match &about.definition {
         Definition::Data(data) => Some((symbol, about, data)),
         _ => None,
@@ -21,13 +21,31 @@ fn is_zero(data: &Data) -> bool {
     data.relocations.is_empty() && data.bytes.iter().all(|&byte| byte == 0)
 }
 
+/// All the bytes of a variable that has to have them in the file.
+pub fn contents(about: &SymbolData, data: &Data) -> Result<Vec<u8>, Error> {
+    if data.size >= MAX_INITIALISED_SIZE {
+        return Err(cannot_initialise(about, "it takes 2 GiB or more"));
+    }
+    let mut bytes = data.bytes.clone();
+    bytes.resize(data.size as usize, 0);
+    Ok(bytes)
+}
+
+fn cannot_initialise(about: &SymbolData, reason: &str) -> Error {
+    Error::new(format!("cannot initialise `{}`: {reason}", about.name))
+}
+
+pub fn is_common(about: &SymbolData) -> bool {
+    about.linkage == Linkage::Common && about.section.is_none() && !about.thread_local
+}
+
 /// The name and kind of the section that a variable goes to unless it names its own.
-fn usual_section(about: &SymbolData, data: &Data) -> (&'static str, SectionKind) {
+pub fn usual_section(about: &SymbolData, data: &Data) -> (&'static str, SectionKind) {
     match (about.thread_local, data.read_only, is_zero(data)) {
         (true, _, true) => (".tbss", SectionKind::UninitializedTls),
         (true, _, false) => (".tdata", SectionKind::Tls),
         (_, true, _) if data.relocations.is_empty() => (".rodata", SectionKind::ReadOnlyData),
-        (_, true, _) => (".data.rel.ro", SectionKind::Data),
+        (_, true, _) => (".data.rel.ro", SectionKind::ReadOnlyDataWithRel),
         (_, false, true) => (".bss", SectionKind::UninitializedData),
         (_, false, false) => (".data", SectionKind::Data),
     }
@@ -46,7 +64,10 @@ fn function_array_type(name: &str) -> Option<u32> {
 impl Unit<'_> {
     pub(super) fn place_data(&mut self) -> Result<(), Error> {
         for (symbol, about, data) in variables(self.module) {
-            if about.linkage == Linkage::Common && about.section.is_none() && !about.thread_local {
+            if self.positions[symbol].is_some() {
+                continue;
+            }
+            if is_common(about) {
                 self.define_common(symbol, data.size);
                 continue;
             }
@@ -56,14 +77,10 @@ impl Unit<'_> {
                 let offset =
                     self.object.file.append_section_bss(section, data.size, about.align.into());
                 Position { section, offset }
-            } else if is_bss || data.size >= MAX_INITIALISED_SIZE {
-                let reason =
-                    if is_bss { "its section holds only zeros" } else { "it takes 2 GiB or more" };
-                return Err(Error::new(format!("cannot initialise `{}`: {reason}", about.name)));
+            } else if is_bss {
+                return Err(cannot_initialise(about, "its section holds only zeros"));
             } else {
-                let mut bytes = data.bytes.clone();
-                bytes.resize(data.size as usize, 0);
-                self.object.append(section, &bytes, about.align)
+                self.object.append(section, &contents(about, data)?, about.align)
             };
             self.define(symbol, at, data.size, elf::STT_OBJECT);
         }

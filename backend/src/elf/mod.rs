@@ -1,6 +1,10 @@
 //! Writes the ELF object: sections, symbols and relocations for compiled functions and for data.
+//!
+//! `ordinary` defines most functions and variables through Cranelift's `ObjectModule`. The other
+//! modules add to its product what it has no way to say.
 
 mod data;
+mod ordinary;
 mod places;
 mod relocatable;
 mod symbols;
@@ -12,13 +16,22 @@ pub use relocatable::Relocatable;
 use crate::code::Code;
 use crate::stubs::Stub;
 use crate::{Error, Options, dwarf};
-use index_vec::{IndexSlice, IndexVec, index_vec};
+use index_vec::{IndexSlice, IndexVec};
 use object::write::{self, SectionId, SymbolId};
-use object::{Architecture, BinaryFormat, Endianness, RelocationFlags, SectionKind};
+use object::{RelocationFlags, SectionKind};
 use rustc_hash::FxHashMap;
 use usher_ir::{FuncId, Module, Name, Symbol};
 
-pub struct Object {
+/// A module and its machine code.
+pub struct Part<'a> {
+    pub module: &'a Module,
+    pub codes: &'a IndexSlice<FuncId, [Code]>,
+    pub options: &'a Options<'a>,
+}
+
+type SymbolIds = IndexVec<Symbol, Option<SymbolId>>;
+
+struct Object {
     file: write::Object<'static>,
     /// The symbols that are not local, defined or not.
     globals: FxHashMap<Name, SymbolId>,
@@ -46,44 +59,38 @@ struct Unit<'a> {
     module: &'a Module,
     codes: &'a IndexSlice<FuncId, [Code]>,
     /// An import is entered only when something refers to it.
-    ids: IndexVec<Symbol, Option<SymbolId>>,
+    ids: SymbolIds,
     positions: IndexVec<Symbol, Option<Position>>,
     stubs: FxHashMap<Stub, SymbolId>,
 }
 
-impl Object {
-    pub fn new(module: &Module) -> Object {
-        let mut file =
-            write::Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
-        if let Some(source) = module.files.first() {
-            let name = source.path.rsplit('/').next().unwrap_or_default();
-            file.add_file_symbol(name.into());
-        }
-        // Without this section, the linker makes the stack executable.
-        file.add_section(Vec::new(), b".note.GNU-stack".into(), SectionKind::Other);
-        Object {
-            file,
-            globals: FxHashMap::default(),
-            named_sections: FxHashMap::default(),
-            unwind: unwind::Table::new(),
-            anchors: Vec::new(),
-        }
+/// The first part gives the object its name.
+pub fn write(parts: &[Part]) -> Result<Vec<u8>, Error> {
+    let (product, definitions) = ordinary::define(parts)?;
+    let mut object = Object {
+        file: product.object,
+        globals: FxHashMap::default(),
+        named_sections: FxHashMap::default(),
+        unwind: unwind::Table::new(),
+        anchors: Vec::new(),
+    };
+    for (part, ids) in parts.iter().zip(&definitions) {
+        object.adopt(part.module, ids);
     }
+    for (part, ids) in parts.iter().zip(definitions) {
+        object.complete(part, ids)?;
+    }
+    object.add_unwind_section()?;
+    object.file.write().map_err(|error| Error::new(format!("cannot write the object: {error}")))
+}
 
-    pub fn add_module(
-        &mut self,
-        module: &Module,
-        codes: &IndexSlice<FuncId, [Code]>,
-        options: &Options,
-    ) -> Result<(), Error> {
-        let mut unit = Unit {
-            object: self,
-            module,
-            codes,
-            ids: index_vec![None; module.symbols.len()],
-            positions: index_vec![None; module.symbols.len()],
-            stubs: FxHashMap::default(),
-        };
+impl Object {
+    /// Adds all that `ordinary` has left out. `ids` has the symbols that it has defined.
+    fn complete(&mut self, part: &Part, ids: SymbolIds) -> Result<(), Error> {
+        let &Part { module, codes, options } = part;
+        let positions = ids.iter().map(|id| id.map(|id| self.position_of(id))).collect();
+        let mut unit =
+            Unit { object: self, module, codes, ids, positions, stubs: FxHashMap::default() };
         unit.place_functions(options);
         unit.place_data()?;
         let places = unit.place_table();
@@ -98,11 +105,6 @@ impl Object {
             self.add_debug_sections(sections);
         }
         Ok(())
-    }
-
-    pub fn finish(mut self) -> Result<Vec<u8>, Error> {
-        self.add_unwind_section()?;
-        self.file.write().map_err(|error| Error::new(format!("cannot write the object: {error}")))
     }
 
     /// The section of this name, which is made if there is none yet.

@@ -1,12 +1,12 @@
 //! The symbol table: binding, visibility, type and size.
 
-use super::{Object, Position, Unit};
+use super::{Object, Position, SymbolIds, Unit};
 use crate::Error;
 use crate::reference::Named;
 use object::elf;
 use object::write::{self, SymbolId, SymbolSection};
 use object::{SymbolFlags, SymbolKind, SymbolScope};
-use usher_ir::{Definition, Linkage, Symbol, SymbolData, Visibility};
+use usher_ir::{Definition, Linkage, Module, Symbol, SymbolData, Visibility};
 
 fn undefined(name: &str, scope: SymbolScope, st_info: u8) -> write::Symbol {
     write::Symbol {
@@ -38,6 +38,32 @@ fn flags<S, T>(data: &SymbolData, ty: u8) -> SymbolFlags<S, T> {
 }
 
 impl Object {
+    /// Takes over the symbols that `ordinary` has defined, and their sections. Cranelift's linkages
+    /// cannot say protected, or both weak and hidden.
+    pub(super) fn adopt(&mut self, module: &Module, ids: &SymbolIds) {
+        for (data, id) in module.symbols.iter().zip(ids) {
+            let &Some(id) = id else { continue };
+            let is_function = matches!(data.definition, Definition::Function(_));
+            let entry = self.file.symbol_mut(id);
+            entry.flags = flags(data, if is_function { elf::STT_FUNC } else { elf::STT_OBJECT });
+            if data.linkage == Linkage::Internal {
+                entry.name = data.name.as_bytes().into();
+            } else {
+                self.globals.insert(data.name.clone(), id);
+            }
+            let section = self.position_of(id).section;
+            let name = self.file.section(section).name().unwrap_or_default();
+            if !self.named_sections.contains_key(name) {
+                self.named_sections.insert(name.into(), section);
+            }
+        }
+    }
+
+    pub(super) fn position_of(&self, id: SymbolId) -> Position {
+        let entry = self.file.symbol(id);
+        Position { section: entry.section.id().expect("it is defined"), offset: entry.value }
+    }
+
     fn global(&mut self, name: &str) -> SymbolId {
         if let Some(&id) = self.globals.get(name) {
             return id;

@@ -3,25 +3,33 @@
 use super::places::Places;
 use super::{Position, Unit};
 use crate::Options;
+use crate::code::Code;
 use crate::reference::Reference;
 use crate::stubs::Stub;
 use object::write::SymbolId;
 use object::{SectionKind, elf};
-use usher_ir::FuncId;
+use usher_ir::{FuncId, Function, SymbolData};
 
 const STUB_ALIGN: u32 = 16;
 
+pub fn alignment(about: &SymbolData, function: &Function, code: &Code, options: &Options) -> u32 {
+    let preferred = if options.optimize && !function.attributes.cold { 32 } else { 16 };
+    about.align.max(code.align).max(preferred)
+}
+
 impl Unit<'_> {
+    /// Places the functions that name their own section, and describes the frames of all.
     pub(super) fn place_functions(&mut self, options: &Options) {
-        for (function, code) in self.module.functions.iter().zip(self.codes) {
-            let data = &self.module.symbols[function.symbol];
-            let name = data.section.as_deref().unwrap_or(".text");
-            let section = self.object.section(name, SectionKind::Text);
-            let preferred = if options.optimize && !function.attributes.cold { 32 } else { 16 };
-            let at =
-                self.object.append(section, &code.bytes, data.align.max(code.align).max(preferred));
-            self.define(function.symbol, at, code.bytes.len() as u64, elf::STT_FUNC);
-            self.object.describe_frame(at, code.bytes.len(), &code.unwind);
+        for (id, code) in self.codes.iter_enumerated() {
+            let function = &self.module.functions[id];
+            let about = &self.module.symbols[function.symbol];
+            if let Some(name) = &about.section {
+                let section = self.object.section(name, SectionKind::Text);
+                let align = alignment(about, function, code, options);
+                let at = self.object.append(section, &code.bytes, align);
+                self.define(function.symbol, at, code.bytes.len() as u64, elf::STT_FUNC);
+            }
+            self.object.describe_frame(self.start_of(id), code.bytes.len(), &code.unwind);
         }
     }
 

@@ -2,7 +2,6 @@
 //! the branches to it.
 
 use super::{Lowering, machine_type};
-use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, TrapCode};
 use usher_ir::cfg::Cfg;
 use usher_ir::{Block, CastOp, Condition, Function, Op, Terminator, Value};
@@ -11,15 +10,11 @@ const TRAP: TrapCode = TrapCode::unwrap_user(1);
 
 impl Lowering<'_> {
     pub(super) fn declare_blocks(&mut self, cfg: &Cfg) {
-        let output = &mut *self.cursor.func;
         for &block in &cfg.order {
-            let target = output.dfg.make_block();
-            output.layout.append_block(target);
-            if self.function.blocks[block].cold && block != Function::ENTRY {
-                output.layout.set_cold(target);
-            }
+            let is_cold = self.function.blocks[block].cold && block != Function::ENTRY;
+            let target = self.append_block(is_cold);
             for phi in self.function.phis(block) {
-                output.dfg.append_block_param(target, machine_type(self.function.ty(phi)));
+                self.builder.append_block_param(target, machine_type(self.function.ty(phi)));
             }
             self.blocks[block] = Some(target);
         }
@@ -31,14 +26,34 @@ impl Lowering<'_> {
 
     /// An empty block that is as cold as the current one.
     pub(super) fn new_block(&mut self) -> clif::Block {
-        let current = self.cursor.current_block().expect("lowering is inside a block");
-        let output = &mut *self.cursor.func;
-        let block = output.dfg.make_block();
-        output.layout.append_block(block);
-        if output.layout.is_cold(current) {
-            output.layout.set_cold(block);
+        let current = self.builder.current_block().expect("lowering is inside a block");
+        self.append_block(self.builder.func.layout.is_cold(current))
+    }
+
+    fn append_block(&mut self, is_cold: bool) -> clif::Block {
+        let block = self.builder.create_block();
+        self.builder.func.layout.append_block(block);
+        if is_cold {
+            self.builder.set_cold_block(block);
         }
         block
+    }
+
+    /// A block that takes no arguments, and leads from the current terminator to `target`.
+    pub(super) fn landing(&mut self, target: Block) -> clif::Block {
+        if self.function.phis(target).next().is_none() {
+            return self.block(target);
+        }
+        let landing = self.new_block();
+        self.landings.push((landing, target));
+        landing
+    }
+
+    pub(super) fn fill_landings(&mut self, from: Block) {
+        for (landing, target) in std::mem::take(&mut self.landings) {
+            self.builder.switch_to_block(landing);
+            self.jump(from, target);
+        }
     }
 
     pub(super) fn terminator(&mut self, block: Block) {
@@ -62,7 +77,7 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn jump(&mut self, from: Block, to: Block) {
+    fn jump(&mut self, from: Block, to: Block) {
         let arguments = self.edge_arguments(from, to);
         let target = self.block(to);
         self.ins().jump(target, &arguments);

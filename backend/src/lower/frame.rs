@@ -31,7 +31,7 @@ pub fn check_size(function: &Function) -> Result<(), Error> {
 impl Lowering<'_> {
     pub(super) fn new_slot(&mut self, size: u32, align: u32) -> clif::StackSlot {
         let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, size, align.ilog2() as u8);
-        self.cursor.func.create_sized_stack_slot(slot)
+        self.builder.create_sized_stack_slot(slot)
     }
 
     pub(super) fn start_of(&mut self, slot: clif::StackSlot) -> Address {

@@ -16,8 +16,9 @@ mod switch;
 
 use crate::reference::{Named, Reference};
 use crate::{Error, Options};
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use index_vec::{IndexVec, index_vec};
 use usher_ir::cfg::Cfg;
 use usher_ir::{Area, Block, Function, Loc, Module, Op, Slot, Type, Value};
@@ -94,16 +95,19 @@ pub fn lower(
     module: &Module,
     function: &Function,
     options: &Options,
+    isa: &dyn TargetIsa,
     output: &mut clif::Function,
 ) -> Result<Lowered, Error> {
     frame::check_size(function)?;
     let cfg = Cfg::new(function);
+    let mut scratch = FunctionBuilderContext::new();
     let mut lowering = Lowering {
         module,
         function,
         options,
         regions: memory::Regions::new(output),
-        cursor: FuncCursor::new(output),
+        builder: FunctionBuilder::new(output, &mut scratch),
+        landings: Vec::new(),
         names: names::Names::default(),
         blocks: index_vec![None; function.blocks.len()],
         values: index_vec![None; function.insts.len()],
@@ -114,12 +118,14 @@ pub fn lower(
         side_stack_mark: None,
     };
     lowering.declare_blocks(&cfg);
-    lowering.cursor.goto_bottom(lowering.block(Function::ENTRY));
+    lowering.builder.switch_to_block(lowering.block(Function::ENTRY));
     lowering.receive_parameters();
     lowering.mark_side_stack();
     for &block in &cfg.order {
         lowering.lower_block(block)?;
     }
+    lowering.builder.seal_all_blocks();
+    lowering.builder.finalize(isa.frontend_config());
     Ok(Lowered {
         references: lowering.names.references,
         slots: lowering.slots,
@@ -139,7 +145,9 @@ struct Lowering<'a> {
     module: &'a Module,
     function: &'a Function,
     options: &'a Options<'a>,
-    cursor: FuncCursor<'a>,
+    builder: FunctionBuilder<'a>,
+    /// Blocks to fill after the current terminator, each with a jump to a block of the IR.
+    landings: Vec<(clif::Block, Block)>,
     regions: memory::Regions,
     names: names::Names,
     /// `None` for a block that is not reached.
@@ -171,24 +179,26 @@ fn machine_type(ty: Type) -> clif::Type {
 
 impl<'a> Lowering<'a> {
     fn ins(&mut self) -> impl InstBuilder<'_> {
-        self.cursor.ins()
+        self.builder.ins()
     }
 
     fn type_of(&self, value: clif::Value) -> clif::Type {
-        self.cursor.func.dfg.value_type(value)
+        self.builder.func.dfg.value_type(value)
     }
 
     fn lower_block(&mut self, block: Block) -> Result<(), Error> {
         let function = self.function;
         let target = self.block(block);
-        self.cursor.goto_bottom(target);
+        if block != Function::ENTRY {
+            self.builder.switch_to_block(target);
+        }
         let mut phis = 0;
         for &value in &function.blocks[block].insts {
-            self.cursor.set_srcloc(Source::Inst(value).encode());
+            self.builder.set_srcloc(Source::Inst(value).encode());
             let result = match function.op(value) {
                 Op::Phi(_) => {
                     phis += 1;
-                    Some(self.cursor.func.dfg.block_params(target)[phis - 1])
+                    Some(self.builder.block_params(target)[phis - 1])
                 }
                 Op::Call(call) => self.call_instruction(call)?,
                 _ => self.instruction(value),
@@ -197,8 +207,9 @@ impl<'a> Lowering<'a> {
                 self.values[value] = Some(self.keep(result, self.homes.has(value)));
             }
         }
-        self.cursor.set_srcloc(Source::Terminator(block).encode());
+        self.builder.set_srcloc(Source::Terminator(block).encode());
         self.terminator(block);
+        self.fill_landings(block);
         Ok(())
     }
 
@@ -306,7 +317,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn pool(&mut self, bits: u128) -> clif::Constant {
-        self.cursor.func.dfg.constants.insert(bits.to_le_bytes().as_slice().into())
+        self.builder.func.dfg.constants.insert(bits.to_le_bytes().as_slice().into())
     }
 
     /// The same bits as another type.

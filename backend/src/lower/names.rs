@@ -23,13 +23,13 @@ impl Lowering<'_> {
         clif::ExternalName::User(*names.entry(reference).or_insert_with(|| {
             let name = clif::UserExternalName::new(0, references.len() as u32);
             references.push(reference);
-            self.cursor.func.declare_imported_user_function(name)
+            self.builder.func.declare_imported_user_function(name)
         }))
     }
 
     pub(super) fn declare_signature(&mut self, signature: clif::Signature) -> clif::SigRef {
         let entry = self.names.signatures.entry(signature);
-        *entry.or_insert_with_key(|signature| self.cursor.func.import_signature(signature.clone()))
+        *entry.or_insert_with_key(|signature| self.builder.import_signature(signature.clone()))
     }
 
     pub(super) fn declare_callee(
@@ -40,7 +40,7 @@ impl Lowering<'_> {
         let name = self.name(reference);
         *self.names.callees.entry((reference, signature)).or_insert_with(|| {
             let callee = clif::ExtFuncData { name, signature, colocated: true, patchable: false };
-            self.cursor.func.import_function(callee)
+            self.builder.import_function(callee)
         })
     }
 
@@ -50,7 +50,7 @@ impl Lowering<'_> {
         let global = *self.names.addresses.entry(reference).or_insert_with(|| {
             let colocated = reference.is_relative();
             let symbol = clif::GlobalValueData::Symbol { name, offset: 0.into(), colocated, tls };
-            self.cursor.func.create_global_value(symbol)
+            self.builder.create_global_value(symbol)
         });
         if tls {
             self.ins().tls_value(types::I64, global)

@@ -1,8 +1,8 @@
 //! A switch becomes a binary search over clusters of cases. A dense cluster is a jump table, or a
-//! test of one bit if all its cases lead to one block.
+//! test of one bit if all its cases lead to one block. Cranelift's `Switch` takes no ranges, and
+//! ends a table at each gap between cases.
 
 use super::Lowering;
-use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, JumpTableData, types};
 use rustc_hash::FxHashMap;
@@ -45,10 +45,9 @@ fn clusters(mut cases: &[Case]) -> Vec<&[Case]> {
 impl Lowering<'_> {
     pub(super) fn switch(&mut self, from: Block, value: Value, cases: &[Case], default: Block) {
         let function = self.function;
-        let head = self.cursor.current_block().expect("lowering is inside a block");
         let mut landings = FxHashMap::default();
         for target in function.blocks[from].terminator.successors() {
-            landings.entry(target).or_insert_with(|| self.landing(from, target, head));
+            landings.entry(target).or_insert_with(|| self.landing(target));
         }
         let fallback = &function.blocks[default];
         let dispatch = Dispatch {
@@ -61,17 +60,6 @@ impl Lowering<'_> {
         self.search(&dispatch, &clusters(cases));
     }
 
-    fn landing(&mut self, from: Block, target: Block, head: clif::Block) -> clif::Block {
-        if self.function.phis(target).next().is_none() {
-            return self.block(target);
-        }
-        let landing = self.new_block();
-        self.cursor.goto_bottom(landing);
-        self.jump(from, target);
-        self.cursor.goto_bottom(head);
-        landing
-    }
-
     fn search(&mut self, dispatch: &Dispatch, clusters: &[&[Case]]) {
         if clusters.len() > MAX_CHAIN {
             let (lower, upper) = clusters.split_at(clusters.len() / 2);
@@ -80,14 +68,14 @@ impl Lowering<'_> {
             let is_below = self.ins().icmp(IntCC::UnsignedLessThan, dispatch.value, pivot);
             self.ins().brif(is_below, below, &[], above, &[]);
             for (block, half) in [(below, lower), (above, upper)] {
-                self.cursor.goto_bottom(block);
+                self.builder.switch_to_block(block);
                 self.search(dispatch, half);
             }
         } else if let Some((last, earlier)) = clusters.split_last() {
             for cluster in earlier {
                 let next = self.new_block();
                 self.test_cluster(dispatch, cluster, Some(next));
-                self.cursor.goto_bottom(next);
+                self.builder.switch_to_block(next);
             }
             self.test_cluster(dispatch, last, (!dispatch.exhaustive).then_some(dispatch.default));
         } else {
@@ -115,7 +103,7 @@ impl Lowering<'_> {
         {
             let inside = self.new_block();
             self.test_range(dispatch, low, high, inside, miss);
-            self.cursor.goto_bottom(inside);
+            self.builder.switch_to_block(inside);
         }
         let index = self.distance(dispatch, low);
         let index = self.resize(index, types::I32, false);
@@ -135,7 +123,7 @@ impl Lowering<'_> {
     }
 
     fn jump_through(&mut self, table: &[clif::Block], index: clif::Value, miss: clif::Block) {
-        let output = &mut *self.cursor.func;
+        let output = &mut *self.builder.func;
         let entries: Vec<_> =
             table.iter().map(|&block| output.dfg.block_call(block, &[])).collect();
         let miss = output.dfg.block_call(miss, &[]);

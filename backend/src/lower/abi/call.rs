@@ -149,7 +149,7 @@ impl Lowering<'_> {
             }
             Route::Indirect(pointer) => self.ins().call_indirect(machine, pointer, &values),
         };
-        let registers = self.cursor.func.dfg.inst_results(call).to_vec();
+        let registers = self.builder.inst_results(call).to_vec();
         if let Some(Param::Result(aggregate)) = signature.params.first() {
             self.store_result(&layout.result, arguments[0], aggregate.size, &registers);
             return None;

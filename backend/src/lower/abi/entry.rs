@@ -25,7 +25,7 @@ impl Lowering<'_> {
     pub(in crate::lower) fn receive_parameters(&mut self) {
         let function = self.function;
         let layout = Layout::of(&function.signature);
-        self.cursor.func.signature = layout.machine_signature(&function.signature);
+        self.builder.func.signature = layout.machine_signature(&function.signature);
         for (param, passing) in function.signature.params.iter().zip(&layout.params) {
             let value = self.receive(param, passing);
             let kept = self.keep_from_entry(value);
@@ -63,8 +63,8 @@ impl Lowering<'_> {
     /// The next argument register of the kind that holds `ty`.
     pub(super) fn next_register(&mut self, ty: clif::Type) -> clif::Value {
         let entry = self.block(Function::ENTRY);
-        self.cursor.func.signature.params.push(clif::AbiParam::new(ty));
-        self.cursor.func.dfg.append_block_param(entry, ty)
+        self.builder.func.signature.params.push(clif::AbiParam::new(ty));
+        self.builder.func.dfg.append_block_param(entry, ty)
     }
 
     fn next_registers(&mut self, pieces: &[Piece]) -> Vec<clif::Value> {

@@ -4,7 +4,6 @@ use super::classify::{Kind, Piece, classify};
 use super::layout::{GENERAL_REGISTERS, Layout, Registers, VECTOR_REGISTERS, stack_shape};
 use crate::lower::Lowering;
 use crate::lower::address::Address;
-use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 use usher_ir::{Access, Param, Value};
@@ -91,16 +90,16 @@ impl Lowering<'_> {
                 let fits = self.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, next, last_start);
                 let fitted = self.new_block();
                 self.ins().brif(fits, fitted, &[], on_stack, &[]);
-                self.cursor.goto_bottom(fitted);
+                self.builder.switch_to_block(fitted);
             }
         }
         let saved = self.next_in_registers(list, &pieces);
         self.ins().jump(done, &[saved.into()]);
-        self.cursor.goto_bottom(on_stack);
+        self.builder.switch_to_block(on_stack);
         let stacked = self.next_on_stack(list, param);
         self.ins().jump(done, &[stacked.into()]);
-        self.cursor.goto_bottom(done);
-        self.cursor.func.dfg.append_block_param(done, types::I64)
+        self.builder.switch_to_block(done);
+        self.builder.append_block_param(done, types::I64)
     }
 
     fn next_in_registers(&mut self, list: Address, pieces: &[Piece]) -> clif::Value {
