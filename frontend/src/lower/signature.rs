@@ -5,9 +5,9 @@ use crate::tree::{Span, Unsupported};
 use crate::types::{Kind, Type};
 use std::ops::Range;
 use std::sync::Arc;
-use usher_ir::{Aggregate, Convention, Extension, Param, Signature, Type as Scalar};
+use usher_ir::{Aggregate, Convention, Extension, Member, Param, Signature, Type as Scalar};
 
-/// A larger aggregate always travels in memory, so its leaves do not matter.
+/// A larger aggregate always travels in memory, so its members do not matter.
 const LARGEST_IN_REGISTERS: u64 = 16;
 
 fn extension(ty: &Type) -> Extension {
@@ -18,35 +18,41 @@ fn extension(ty: &Type) -> Extension {
     }
 }
 
-/// Appends the scalars of `ty`, or names the unsupported feature that one of them is.
-fn add_leaves(ty: &Type, offset: u64, leaves: &mut Vec<(u32, Scalar)>) -> Result<(), &'static str> {
+/// What `ty` consists of, or the unsupported feature that some part of it is.
+fn members(ty: &Type, offset: u64) -> Result<Vec<Member>, &'static str> {
     let bytes_of = |bits: Range<u64>| {
-        (bits.start / 8..bits.end.div_ceil(8)).map(move |byte| ((offset + byte) as u32, Scalar::I8))
+        let bytes = bits.start / 8..bits.end.div_ceil(8);
+        bytes.map(move |byte| Member::Scalar((offset + byte) as u32, Scalar::I8))
     };
+    let part = |ty: &Type, start: u64| {
+        let inner = members(ty, offset + start)?;
+        Ok(if ty.is_scalar() { inner } else { vec![Member::Nested(inner)] })
+    };
+    let mut all = Vec::new();
     match &ty.kind {
         Kind::Unsupported(what) => return Err(what.feature),
         _ if ty.size() == Some(0) => {}
         Kind::Array(array) => {
             let stride = array.element.size().unwrap_or(0).max(1);
             for start in (0..ty.size().unwrap_or(0)).step_by(stride as usize) {
-                add_leaves(&array.element, offset + start, leaves)?;
+                all.extend(part(&array.element, start)?);
             }
         }
         Kind::Record(record) => {
             for member in record.members() {
                 let Some(bits) = member.bits else {
-                    add_leaves(&member.ty, offset + member.offset, leaves)?;
+                    all.extend(part(&member.ty, member.offset)?);
                     continue;
                 };
                 let start = member.offset * 8 + u64::from(bits.shift);
-                leaves.extend(bytes_of(start..start + u64::from(bits.width)));
+                all.extend(bytes_of(start..start + u64::from(bits.width)));
             }
             let unnamed = record.layout.get().into_iter().flat_map(|layout| &layout.unnamed_bits);
-            leaves.extend(unnamed.cloned().flat_map(bytes_of));
+            all.extend(unnamed.cloned().flat_map(bytes_of));
         }
-        _ => leaves.push((offset as u32, ty.scalar())),
+        _ => all.push(Member::Scalar(offset as u32, ty.scalar())),
     }
-    Ok(())
+    Ok(all)
 }
 
 impl Lowering<'_> {
@@ -78,15 +84,14 @@ impl Lowering<'_> {
     }
 
     fn aggregate(&mut self, ty: &Type, span: Span) -> Aggregate {
-        let (size, mut leaves) = (ty.size().unwrap_or(0), Vec::new());
-        if (size <= LARGEST_IN_REGISTERS || !ty.is_aggregate())
-            && let Err(feature) = add_leaves(ty, 0, &mut leaves)
-        {
+        let size = ty.size().unwrap_or(0);
+        let is_large = size > LARGEST_IN_REGISTERS && ty.is_aggregate();
+        let members = if is_large { Ok(Vec::new()) } else { members(ty, 0) };
+        let members = members.unwrap_or_else(|feature| {
             self.reject(&Unsupported { feature: feature.into(), span });
-        }
-        leaves.sort_unstable();
-        leaves.dedup();
+            Vec::new()
+        });
         // A typedef's alignment is not part of how its record is passed.
-        Aggregate { size, align: Type::from(ty.kind.clone()).align(), leaves }
+        Aggregate { size, align: Type::from(ty.kind.clone()).align(), members }
     }
 }

@@ -30,7 +30,7 @@ pub use location::{FileId, Frame, FrameData, Loc, Note, Remark, SourceFile, Span
 pub use module::{
     Data, Definition, FuncId, Linkage, Module, Relocation, Structor, Symbol, SymbolData, Visibility,
 };
-pub use signature::{Aggregate, Convention, Extension, Param, Signature};
+pub use signature::{Aggregate, Convention, Extension, Member, Param, Signature};
 pub use types::Type;
 pub use verify::{Error as VerifyError, verify, verify_function};
 

@@ -63,9 +63,17 @@ pub enum Extension {
 pub struct Aggregate {
     pub size: u64,
     pub align: u32,
-    /// Each scalar and its offset, overlapping in a union. A bit-field is an `I8` for each byte
-    /// that it touches. Empty for an aggregate of more than 16 bytes.
-    pub leaves: Vec<(u32, Type)>,
+    /// Empty for an aggregate of more than 16 bytes.
+    pub members: Vec<Member>,
+}
+
+/// Members keep their order and nesting, because both bear on how a union is passed.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Member {
+    /// At its offset in the outermost aggregate. A bit-field is an `I8` for each byte it touches.
+    Scalar(u32, Type),
+    /// A struct, union or array.
+    Nested(Vec<Member>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

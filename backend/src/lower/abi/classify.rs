@@ -1,7 +1,7 @@
 //! Sorts the eightbytes of a value into the psABI's classes, and so into registers or memory.
 
 use cranelift_codegen::ir::{self as clif, types};
-use usher_ir::{Aggregate, Param, Type};
+use usher_ir::{Aggregate, Member, Param, Type};
 
 /// The part of a value that travels in one register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,26 +60,41 @@ pub fn classify_scalar(ty: Type) -> Kind {
     }
 }
 
-fn classify_aggregate(aggregate: &Aggregate) -> Kind {
-    if aggregate.size > 16 {
-        return Kind::Memory;
-    }
+/// The classes of the two eightbytes, or `None` for memory. Merging is not associative, so it goes
+/// in order, and each nested aggregate is settled first (psABI 3.2.3).
+fn merge_members(members: &[Member]) -> Option<[Class; 2]> {
     let mut classes = [Class::Padding; 2];
-    for &(offset, ty) in &aggregate.leaves {
-        if offset % ty.bytes().next_power_of_two() != 0 {
-            return Kind::Memory;
-        }
-        let leaf: &[Class] = match ty {
-            Type::F32 | Type::F64 => &[Class::Sse],
-            Type::F128 => &[Class::Sse, Class::SseUp],
-            Type::F80 => &[Class::X87, Class::X87Up],
-            Type::I128 => &[Class::Integer, Class::Integer],
-            _ => &[Class::Integer],
+    for member in members {
+        let added = match *member {
+            Member::Scalar(offset, ty) => scalar_classes(offset, ty)?,
+            Member::Nested(ref inner) => merge_members(inner)?,
         };
-        for (class, &added) in classes.iter_mut().skip(offset as usize / 8).zip(leaf) {
-            *class = class.merge(added);
-        }
+        classes = [0, 1].map(|index| classes[index].merge(added[index]));
     }
+    match classes {
+        [Class::X87, Class::X87Up] | [Class::Sse, Class::SseUp] => Some(classes),
+        [Class::Memory | Class::X87, _] | [_, Class::Memory | Class::X87Up] => None,
+        [low, Class::SseUp] => Some([low, Class::Sse]),
+        _ => Some(classes),
+    }
+}
+
+/// `None` if the scalar is not aligned.
+fn scalar_classes(offset: u32, ty: Type) -> Option<[Class; 2]> {
+    let alone = |class| if offset < 8 { [class, Class::Padding] } else { [Class::Padding, class] };
+    offset.is_multiple_of(ty.bytes().next_power_of_two()).then(|| match ty {
+        Type::F32 | Type::F64 => alone(Class::Sse),
+        Type::F128 => [Class::Sse, Class::SseUp],
+        Type::F80 => [Class::X87, Class::X87Up],
+        Type::I128 => [Class::Integer, Class::Integer],
+        _ => alone(Class::Integer),
+    })
+}
+
+fn classify_aggregate(aggregate: &Aggregate) -> Kind {
+    let Some(classes) = merge_members(&aggregate.members).filter(|_| aggregate.size <= 16) else {
+        return Kind::Memory;
+    };
     let piece = |(class, offset): (Class, u32)| {
         let is_short = aggregate.size <= u64::from(offset) + 4;
         let ty = match class {
@@ -103,7 +118,6 @@ fn classify_aggregate(aggregate: &Aggregate) -> Kind {
     };
     match classes {
         [Class::X87, Class::X87Up] => Kind::X87,
-        [Class::Memory | Class::X87, _] | [_, Class::Memory | Class::X87Up] => Kind::Memory,
         [Class::Sse, Class::SseUp] => classify_scalar(Type::F128),
         _ => Kind::Registers(classes.into_iter().zip([0, 8]).filter_map(piece).collect()),
     }

@@ -3,8 +3,8 @@
 use super::{Rule, require};
 use crate::text::type_name;
 use crate::{
-    Access, BinaryOp, Call, Case, CastOp, Condition, Convention, Function, Op, Param, Signature,
-    Terminator, Type, UnaryOp, Value,
+    Access, BinaryOp, Call, Case, CastOp, Condition, Convention, Function, Member, Op, Param,
+    Signature, Terminator, Type, UnaryOp, Value,
 };
 
 const PRESERVE_ALL_PARAMS: usize = 6;
@@ -194,13 +194,22 @@ fn check_param(param: &Param) -> Rule {
         }
         Param::Aggregate(aggregate) | Param::Result(aggregate) => {
             require!(aggregate.align.is_power_of_two(), "an alignment is not a power of two");
-            let inside = |&(offset, ty): &(u32, Type)| {
-                ty != Type::Void && u64::from(offset) + u64::from(ty.bytes()) <= aggregate.size
-            };
-            require!(aggregate.leaves.iter().all(inside), "a member lies outside its aggregate");
+            require!(
+                fit(&aggregate.members, aggregate.size),
+                "a member lies outside its aggregate"
+            );
         }
     }
     Ok(())
+}
+
+fn fit(members: &[Member], size: u64) -> bool {
+    members.iter().all(|member| match *member {
+        Member::Scalar(offset, ty) => {
+            ty != Type::Void && u64::from(offset) + u64::from(ty.bytes()) <= size
+        }
+        Member::Nested(ref inner) => fit(inner, size),
+    })
 }
 
 pub(super) fn check_terminator(function: &Function, terminator: &Terminator) -> Rule {

@@ -3,7 +3,7 @@
 use super::error::{Fault, Parsed};
 use super::lexer::{Kind, Token};
 use crate::text::words::{EXTENSIONS, TYPES, Words};
-use crate::{Aggregate, Extension, Name, Param, Type};
+use crate::{Aggregate, Extension, Member, Name, Param, Type};
 
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'a> {
@@ -133,19 +133,30 @@ impl<'a> Cursor<'a> {
         Ok(param)
     }
 
-    /// aggregate = "(" "size" integer "align" integer { "," integer ":" type } ")"
+    /// aggregate = "(" "size" integer "align" integer { "," member } ")"
     fn aggregate(&mut self) -> Parsed<Aggregate> {
         self.expect("(")?;
         self.expect("size")?;
         let size = self.integer()?;
         self.expect("align")?;
-        let mut aggregate = Aggregate { size, align: self.integer()?, leaves: Vec::new() };
-        while self.has_item(1, ")")? {
-            let offset = self.integer()?;
-            self.expect(":")?;
-            aggregate.leaves.push((offset, self.ty()?));
+        Ok(Aggregate { size, align: self.integer()?, members: self.members(1)? })
+    }
+
+    /// member = integer ":" type | "(" [ member { "," member } ] ")"
+    ///
+    /// `earlier` items stand before these in the parentheses.
+    fn members(&mut self, earlier: usize) -> Parsed<Vec<Member>> {
+        let mut members = Vec::new();
+        while self.has_item(earlier + members.len(), ")")? {
+            members.push(if self.eat("(") {
+                Member::Nested(self.members(0)?)
+            } else {
+                let offset = self.integer()?;
+                self.expect(":")?;
+                Member::Scalar(offset, self.ty()?)
+            });
         }
-        Ok(aggregate)
+        Ok(members)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The text of numbers, strings, symbols, locations and the parts of a signature.
 
 use crate::text::words::{EXTENSIONS, continues_symbol, type_name};
-use crate::{Convention, FileId, Frame, Loc, Module, Note, Param, Signature, Symbol, Type};
+use crate::{Convention, FileId, Frame, Loc, Member, Module, Note, Param, Signature, Symbol, Type};
 
 /// Larger numbers are mostly masks and addresses, which read better in hexadecimal.
 const DECIMAL_LIMIT: u128 = 1 << 24;
@@ -89,10 +89,17 @@ pub(super) fn passing(param: &Param) -> String {
         Param::Result(aggregate) => ("result", aggregate),
     };
     let mut text = format!(" {word}(size {} align {}", aggregate.size, aggregate.align);
-    for &(offset, ty) in &aggregate.leaves {
-        text += &format!(", {offset}: {}", type_name(ty));
-    }
+    text.extend(aggregate.members.iter().map(|it| format!(", {}", member(it))));
     text + ")"
+}
+
+fn member(item: &Member) -> String {
+    match item {
+        Member::Scalar(offset, ty) => format!("{offset}: {}", type_name(*ty)),
+        Member::Nested(inner) => {
+            format!("({})", Vec::from_iter(inner.iter().map(member)).join(", "))
+        }
+    }
 }
 
 /// What follows the parentheses of a definition or a call.
