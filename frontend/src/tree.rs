@@ -89,6 +89,8 @@ pub struct Properties {
     pub gnu_inline: bool,
     pub cold: bool,
     pub exempt: bool,
+    /// An attribute whose meaning is not implemented.
+    pub refused: Option<Unsupported>,
     /// Some declaration says `inline`.
     pub inline: bool,
     /// Some file-scope declaration lacks `inline` or has `extern` (C17 6.7.4p7).
@@ -129,8 +131,9 @@ pub struct Body {
     /// The labels whose addresses are taken. The address of the first is 1, and so on.
     pub addressed_labels: Vec<LabelId>,
     pub inline_only: Option<InlineOnly>,
-    /// It asks about its caller's arguments, as glibc's fortifying wrappers do.
-    pub inspects_caller: bool,
+    /// It wraps a function that was declared before, and asks about its caller's arguments, as
+    /// glibc's fortifying wrappers do.
+    pub is_fortifier: bool,
 }
 
 /// Why a definition gives the linker no symbol.
@@ -287,6 +290,8 @@ pub enum ExprKind {
     Convert(Box<Expr>),
     /// The same bits as a float, or as an integer.
     Reinterpret(Box<Expr>),
+    /// The same value, which has the type of a bit-field of this width.
+    Narrow(u32, Box<Expr>),
     Unary(UnaryOp, Box<Expr>),
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
     /// Gives 0 or 1, in any integer type.

@@ -1,9 +1,9 @@
 //! GNU attributes and asm labels in, what they mean for a declaration or a type out.
 
 use super::scope::Binding;
-use super::{Checked, Checker, unsupported};
+use super::{Checked, Checker, Failure, unsupported};
 use crate::parse::marker;
-use crate::tree::{GlobalId, Properties, Span};
+use crate::tree::{GlobalId, Properties, Span, Unsupported};
 use crate::types::{Float, Int, Kind, Type};
 use lang_c::ast::{Attribute, Expression, Extension};
 use lang_c::span::Node;
@@ -62,6 +62,12 @@ pub(super) struct Attributes<'a> {
     pub underlying: Option<Int>,
 }
 
+impl Attributes<'_> {
+    pub(super) fn require_supported(&self) -> Checked<()> {
+        self.properties.refused.clone().map(Failure::Unsupported).map_or(Ok(()), Err)
+    }
+}
+
 impl Properties {
     pub(super) fn align_to(&mut self, align: u32) {
         self.align = self.align.max(Some(align));
@@ -87,6 +93,7 @@ impl Properties {
             gnu_inline: self.gnu_inline | later.gnu_inline,
             cold: self.cold | later.cold,
             exempt: self.exempt | later.exempt,
+            refused: self.refused.take().or(later.refused),
             inline: self.inline | later.inline,
             declared_out_of_line: self.declared_out_of_line | later.declared_out_of_line,
             declared_plain_inline: self.declared_plain_inline | later.declared_plain_inline,
@@ -165,7 +172,12 @@ impl<'a> Checker<'a> {
             }
             _ if lists(ADVISORY, name) || lists(UNADVERTISED, name) => {}
             _ if lists(REFUSED, name) => {
-                return self.fail(span, format!("attribute `{name}` is not supported"));
+                let feature = format!("attribute `{name}`").into();
+                properties.refused = Some(Unsupported { feature, span });
+                // Like an alias, it defines its symbol.
+                if name == "ifunc" {
+                    properties.alias = Some(self.text_argument(attribute)?);
+                }
             }
             _ => self.warn(span, "attributes", format!("unknown attribute `{name}` is ignored")),
         }
@@ -227,6 +239,8 @@ impl<'a> Checker<'a> {
         let int = |bytes| Int::of_bytes(bytes, ty.is_signed()).filter(|_| ty.is_integer());
         let float = |float| ty.is_float().then_some(Kind::Float(float));
         let kind = match mode {
+            // It is about the elements, and the vector's own size is given.
+            _ if attributes.vector_size.is_some() => return Ok(ty),
             "DI" | "word" | "pointer" if ty.is_pointer() => Some(ty.kind.clone()),
             "QI" | "byte" => int(1).map(Kind::Int),
             "HI" => int(2).map(Kind::Int),

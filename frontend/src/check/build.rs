@@ -4,6 +4,7 @@
 //! `x - x` and `x * 0` must keep whatever is undefined in `x`.
 
 use super::Checker;
+use super::precision::Precision;
 use crate::tree::{Expr, ExprKind, Intrinsic, Span, TempId};
 use crate::types::{Length, Type};
 use usher_ir::{BinaryOp, CastOp, Condition, UnaryOp, eval};
@@ -146,6 +147,7 @@ impl Expr {
             ExprKind::Load(place) | ExprKind::Assign(place, _) | ExprKind::Update { place, .. } => {
                 place.bit_width()
             }
+            ExprKind::Narrow(width, _) => Some(*width),
             ExprKind::Let(_, _, body) => body.bit_width(),
             ExprKind::Sequence(all) => all.last()?.bit_width(),
             _ => None,
@@ -163,8 +165,7 @@ impl Expr {
     }
 
     pub(super) fn promote(self) -> Expr {
-        let ty = self.promoted_type();
-        if self.ty.is_integer() { self.convert(&ty) } else { self }
+        if self.ty.is_integer() { Precision::of(&self).fit(self) } else { self }
     }
 
     /// 1 if the scalar is not zero, else 0.

@@ -38,7 +38,11 @@ impl<'a> Checker<'a> {
         let result = prototype.result.unqualified();
         require_supported(&result, span)?;
         if !result.is_void() && !result.is_complete() {
-            return self.fail(span, format!("the call's result has incomplete type `{result}`"));
+            return self.incomplete(
+                &result,
+                span,
+                format!("the call's result has incomplete type `{result}`"),
+            );
         }
         let params = prototype.params.as_deref().unwrap_or_default();
         let is_open = prototype.variadic || prototype.params.is_none();
@@ -66,7 +70,11 @@ impl<'a> Checker<'a> {
             return Ok(value.convert(&promoted));
         };
         if !param.is_complete() {
-            return self.fail(value.span, format!("the parameter has incomplete type `{param}`"));
+            return self.incomplete(
+                param,
+                value.span,
+                format!("the parameter has incomplete type `{param}`"),
+            );
         }
         // A transparent union is passed as its first member is.
         let Some(first) = param.transparent_members().next() else {

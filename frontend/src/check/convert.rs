@@ -64,7 +64,9 @@ impl<'a> Checker<'a> {
             Kind::Array(array) => Ok(expr.address_as(array.element.clone())),
             Kind::Function(_) => Ok(expr.address_as(ty)),
             Kind::Void => Ok(expr.effects()),
-            _ if !ty.is_complete() => self.fail(expr.span, format!("`{ty}` is an incomplete type")),
+            _ if !ty.is_complete() => {
+                self.incomplete(&ty, expr.span, format!("`{ty}` is an incomplete type"))
+            }
             _ => require_lock_free(&expr).map(|()| expr.load()),
         }
     }
@@ -99,7 +101,8 @@ impl<'a> Checker<'a> {
         } else if ty.as_array().is_some() {
             "is an array"
         } else if !ty.is_complete() {
-            "has an incomplete type"
+            let message = format!("cannot assign to an object of incomplete type `{ty}`");
+            return self.incomplete(ty, place.span, message);
         } else if ty.is(Qualifiers::CONST) || ty.as_record().is_some_and(|r| r.has_const_member()) {
             "is read-only"
         } else {

@@ -3,7 +3,7 @@
 
 use super::declarator::{Declared, declared_name};
 use super::scope::Binding;
-use super::specifiers::{Specifiers, is_name};
+use super::specifiers::{Specifier, Specifiers, is_name};
 use super::{Checked, Checker, Failure, spelled, unsupported};
 use crate::parse::marker;
 use crate::tree::{Expr, ExprKind, GlobalId, Initializer, LocalId, Origin, Span, Stmt, StmtKind};
@@ -23,13 +23,17 @@ pub(super) fn variable_alignment(ty: &Type) -> u32 {
 }
 
 impl<'a> Checker<'a> {
-    /// What is unsupported in a system header waits in the declared name until that is used.
+    /// What is unsupported in a system header or a typedef waits in the declared name until that
+    /// is used.
     pub(super) fn declaration(
         &mut self,
         node: &'a Node<Declaration>,
         out: &mut Vec<Stmt>,
     ) -> Checked<()> {
         let Declaration { specifiers, declarators } = &node.node;
+        let is_typedef = specifiers.iter().any(|specifier| {
+            matches!(specifier.into(), Specifier::Class(Node { node: Class::Typedef, .. }))
+        });
         let mark = self.lengths.len();
         let specifiers = self.specifiers(specifiers, declarators.is_empty());
         self.flush_lengths(mark, out);
@@ -44,7 +48,7 @@ impl<'a> Checker<'a> {
             outcome = outcome.and(one);
         }
         outcome.or_else(|failure| {
-            if self.at_file_scope() && self.parsed.in_system_header(node.span) {
+            if self.at_file_scope() && (is_typedef || self.parsed.in_system_header(node.span)) {
                 Ok(())
             } else {
                 Err(failure)
@@ -115,6 +119,13 @@ impl<'a> Checker<'a> {
             return unsupported(span, "a global register variable");
         }
         if is_typedef {
+            if declared.ty.is_variably_modified() {
+                // It has no storage, but no jump may pass it (C17 6.8.6.1p1).
+                let local = self.new_local(None, declared.ty.clone().pointer(), span);
+                self.scope = Some(local);
+                let declare = StmtKind::Declare { local, size: None, initializer: None };
+                out.push(Stmt::plain(span, declare));
+            }
             return self.typedef(name, declared);
         }
         let source = initializer.map(|node| Source { node, early_value });
@@ -203,7 +214,7 @@ impl<'a> Checker<'a> {
         if ty.is_complete() || (initialised && ty.is_unsized_array()) {
             return Ok(());
         }
-        self.fail(span, format!("`{}` has incomplete type `{ty}`", spelled(name)))
+        self.incomplete(ty, span, format!("`{}` has incomplete type `{ty}`", spelled(name)))
     }
 
     fn local(

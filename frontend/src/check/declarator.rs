@@ -28,7 +28,13 @@ pub(super) struct Declared<'a> {
 }
 
 pub(super) enum Parameters<'a> {
-    Prototype { locals: Vec<LocalId>, lengths: Vec<Expr>, scope: Closed<'a> },
+    /// `star` is the place of a `[*]` in the list itself.
+    Prototype {
+        locals: Vec<LocalId>,
+        lengths: Vec<Expr>,
+        scope: Closed<'a>,
+        star: Option<Span>,
+    },
     Names(&'a [Node<Identifier>]),
 }
 
@@ -73,6 +79,11 @@ impl<'a> Checker<'a> {
     ) -> Checked<Declared<'a>> {
         let declared = self.any_declarator(specifiers, node, trailing)?;
         self.reject_brackets(&declared)?;
+        // A function keeps a refused attribute until its symbol is needed.
+        let is_typedef = specifiers.class == Some(&Class::Typedef);
+        if !declared.ty.is_function() || declared.name.is_none() || is_typedef {
+            declared.attributes.require_supported()?;
+        }
         Ok(declared)
     }
 
@@ -178,7 +189,11 @@ impl<'a> Checker<'a> {
 
     fn array_of(&mut self, element: Type, size: &'a ArraySize, span: Span) -> Checked<Type> {
         if !element.is_complete() {
-            return self.fail(span, format!("an array cannot have elements of type `{element}`"));
+            return self.incomplete(
+                &element,
+                span,
+                format!("an array cannot have elements of type `{element}`"),
+            );
         }
         let node = match size {
             ArraySize::Unknown => return Ok(element.array(Length::Unknown)),
@@ -186,11 +201,9 @@ impl<'a> Checker<'a> {
                 return self.fail(span, "`[*]` is only for the parameters of a prototype");
             }
             ArraySize::VariableUnknown => {
-                return Ok(element.array(Length::Variable(self.new_local(
-                    None,
-                    Type::ULONG,
-                    span,
-                ))));
+                self.star = Some(span);
+                let length = self.new_local(None, Type::ULONG, span);
+                return Ok(element.array(Length::Variable(length)));
             }
             ArraySize::VariableExpression(node) | ArraySize::StaticExpression(node) => node,
         };
@@ -221,11 +234,13 @@ impl<'a> Checker<'a> {
         list: &'a Node<FunctionDeclarator>,
     ) -> Checked<(Vec<Type>, Parameters<'a>)> {
         let (mark, nodes) = (self.lengths.len(), &list.node.parameters);
+        let outer_star = self.star.take();
         self.prototype_depth += 1;
         let (locals, scope) = self.scoped(list.span, |this| {
             nodes.iter().map(|node| this.prototype_parameter(node)).collect::<Checked<Vec<_>>>()
         });
         self.prototype_depth -= 1;
+        let star = std::mem::replace(&mut self.star, outer_star);
         let (lengths, mut locals) = (self.lengths.split_off(mark), locals?);
         for (&local, node) in locals.clone().iter().zip(nodes) {
             let local = &self.unit.locals[local];
@@ -237,7 +252,7 @@ impl<'a> Checker<'a> {
             }
         }
         let types = locals.iter().map(|&local| self.unit.locals[local].ty.unqualified()).collect();
-        Ok((types, Parameters::Prototype { locals, lengths, scope }))
+        Ok((types, Parameters::Prototype { locals, lengths, scope, star }))
     }
 
     fn prototype_parameter(&mut self, node: &'a Node<ParameterDeclaration>) -> Checked<LocalId> {
@@ -255,6 +270,7 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Checked<LocalId> {
         let declared = self.any_declarator(specifiers, declarator, extensions)?;
+        declared.attributes.require_supported()?;
         let span = if declared.name.is_some() { declared.span } else { span };
         if specifiers.thread_local || !matches!(specifiers.class, None | Some(Class::Register)) {
             return self.fail(span, "a parameter's only storage class is `register`");

@@ -155,7 +155,9 @@ impl<'a> Checker<'a> {
         match record.position(name) {
             Some(position) => Ok(position),
             None if record.damaged.get() => Err(Failure::Reported),
-            None if !ty.is_complete() => self.fail(span, format!("`{ty}` is an incomplete type")),
+            None if !ty.is_complete() => {
+                self.incomplete(ty, span, format!("`{ty}` is an incomplete type"))
+            }
             None => self.fail(span, format!("`{ty}` has no member named `{name}`")),
         }
     }
@@ -234,7 +236,11 @@ impl<'a> Checker<'a> {
         match ty.as_record() {
             Some(record) if record.damaged.get() => Err(Failure::Reported),
             _ if ty.is_complete() || ty.is_void() || ty.is_function() => Ok(()),
-            _ => self.fail(span, format!("the size of incomplete type `{ty}` is not known")),
+            _ => self.incomplete(
+                ty,
+                span,
+                format!("the size of incomplete type `{ty}` is not known"),
+            ),
         }
     }
 

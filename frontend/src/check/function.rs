@@ -69,7 +69,8 @@ impl<'a> Checker<'a> {
             return self.fail(span, "only a function can have a body");
         };
         if !own.result.is_void() && !own.result.is_complete() {
-            return self.fail(span, format!("the result has incomplete type `{}`", own.result));
+            let message = format!("the result has incomplete type `{}`", own.result);
+            return self.incomplete(&own.result, span, message);
         }
         if let (Parameters::Names(_), None) = (&parameters, &own.params)
             && let Some(&id) = self.linked.get(&spelled(name))
@@ -81,6 +82,8 @@ impl<'a> Checker<'a> {
         }
         let passed = declared.ty.as_function().cloned().unwrap_or(own);
         let is_inline = declared.attributes.properties.inline;
+        let has_library_twin =
+            self.linked.contains_key(&spelled(name)) || self.parsed.in_system_header(span);
         let id = self.declare_linked(name, &specifiers, declared)?;
         let inline_only = self.inline_kind(id, is_inline, specifiers.class);
         self.require_undefined(id, inline_only, span)?;
@@ -106,10 +109,11 @@ impl<'a> Checker<'a> {
         let state = self.function.take().expect("it was set above");
         self.check_references(&state);
         let FunctionState { addressed: addressed_labels, inspects_caller, .. } = state;
+        let is_fortifier = inspects_caller && has_library_twin;
         self.unit.globals[id].span = span;
         self.unit.globals[id].definition = match checked {
             Ok((params, block)) => {
-                let body = Body { params, block, addressed_labels, inline_only, inspects_caller };
+                let body = Body { params, block, addressed_labels, inline_only, is_fortifier };
                 Definition::Function(Box::new(body))
             }
             Err(Failure::Unsupported(unsupported)) => Definition::Unsupported(unsupported),
@@ -161,7 +165,10 @@ impl<'a> Checker<'a> {
     ) -> Checked<(Vec<LocalId>, Vec<Expr>)> {
         let names = match parameters {
             Parameters::Names(names) => names,
-            Parameters::Prototype { locals, lengths, scope } => {
+            Parameters::Prototype { star: Some(span), .. } => {
+                return self.fail(span, "`[*]` cannot stand in a function's definition");
+            }
+            Parameters::Prototype { locals, lengths, scope, star: None } => {
                 if let Some(first) = declarations.first() {
                     return self.fail(first.span, "old-style declarations follow a prototype");
                 }
@@ -208,7 +215,11 @@ impl<'a> Checker<'a> {
         for (index, local) in locals.into_iter().enumerate() {
             let (ty, span) = (self.unit.locals[local].ty.clone(), self.unit.locals[local].span);
             if !ty.is_complete() {
-                return self.fail(span, format!("the parameter has incomplete type `{ty}`"));
+                return self.incomplete(
+                    &ty,
+                    span,
+                    format!("the parameter has incomplete type `{ty}`"),
+                );
             }
             let promoted = ty.promoted_as_argument();
             let passed = prototype.map_or(&promoted, |types| &types[index]);

@@ -186,7 +186,11 @@ impl<'a> Checker<'a> {
             return self.fail(span, "an object of variable size cannot be initialised");
         }
         if !ty.is_complete() && !ty.is_unsized_array() {
-            return self.fail(span, format!("incomplete type `{ty}` cannot be initialised"));
+            return self.incomplete(
+                &ty,
+                span,
+                format!("incomplete type `{ty}` cannot be initialised"),
+            );
         }
         Ok(Object { ty, offset: 0, bits: None })
     }

@@ -238,7 +238,10 @@ impl<'a> Checker<'a> {
         let (name, ty, span) = (&global.name, &global.ty, global.span);
         if matches!(global.definition, Definition::Tentative) && !ty.is_complete() {
             let message = format!("`{name}` has incomplete type `{ty}`");
-            self.error(span, message);
+            let ty = ty.clone();
+            if let Err(Failure::Unsupported(what)) = self.incomplete::<()>(&ty, span, message) {
+                self.unit.globals[id].definition = Definition::Unsupported(what);
+            }
         } else if global.properties.weak && global.origin != Origin::External {
             let message = format!("`{name}` is weak, so it cannot be `static`");
             self.error(span, message);

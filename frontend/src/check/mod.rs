@@ -18,6 +18,7 @@ mod initializer;
 mod linkage;
 mod literal;
 mod operators;
+mod precision;
 mod scope;
 mod specifiers;
 mod statement;
@@ -68,6 +69,8 @@ struct Checker<'a> {
     lengths: Vec<Expr>,
     /// How many parameter lists are open.
     prototype_depth: u32,
+    /// A `[*]` in the innermost of them.
+    star: Option<Span>,
     next_temp: TempId,
     va_list: Type,
 }
@@ -89,6 +92,7 @@ pub fn check_unit(parsed: &Parsed, options: &Options, diagnostics: &mut Diagnost
         scope: None,
         lengths: Vec::new(),
         prototype_depth: 0,
+        star: None,
         next_temp: TempId::new(0),
         va_list: builtins::va_list_type(),
     };
@@ -116,6 +120,14 @@ impl Checker<'_> {
 
     fn fail<T>(&mut self, span: Span, message: impl Into<String>) -> Checked<T> {
         Err(self.error(span, message))
+    }
+
+    /// Fails for want of a complete type, or for the unsupported feature that left it incomplete.
+    fn incomplete<T>(&mut self, ty: &Type, span: Span, message: impl Into<String>) -> Checked<T> {
+        match ty.innermost().as_record().and_then(|record| record.unsupported.get()) {
+            Some(what) => Err(Failure::Unsupported(what.clone())),
+            None => self.fail(span, message),
+        }
     }
 
     /// An error that also shows the earlier declaration with which this one clashes.

@@ -1,6 +1,7 @@
 //! The unary, binary, conditional and assignment operators (C17 6.5.3 to 6.5.16).
 
 use super::build::{Relation, Shared};
+use super::precision::Precision;
 use super::specifiers::is_name;
 use super::{Checked, Checker};
 use crate::parse::marker;
@@ -93,8 +94,13 @@ impl Arithmetic {
 
 /// Applies the usual arithmetic conversions.
 pub(super) fn balance(left: Expr, right: Expr) -> (Expr, Expr) {
-    let common = left.promoted_type().common(&right.promoted_type());
-    (left.convert(&common), right.convert(&common))
+    let common = Precision::common(&left, &right);
+    (common.fit(left), common.fit(right))
+}
+
+/// Applies an operation whose result has the promoted type of `value`.
+fn promoting(value: Expr, operation: impl FnOnce(Expr) -> Expr) -> Expr {
+    Precision::of(&value).fit(operation(value.promote()))
 }
 
 impl<'a> Checker<'a> {
@@ -117,8 +123,8 @@ impl<'a> Checker<'a> {
             Unary::Indirection => self.dereference(value),
             Unary::Plus if ty.is_arithmetic() => Ok(value.promote()),
             Unary::Minus if ty.is_float() => Ok(value.unary(UnaryOp::FNeg)),
-            Unary::Minus if ty.is_integer() => Ok(value.promote().unary(UnaryOp::Neg)),
-            Unary::Complement if ty.is_integer() => Ok(value.promote().unary(UnaryOp::Not)),
+            Unary::Minus if ty.is_integer() => Ok(promoting(value, |v| v.unary(UnaryOp::Neg))),
+            Unary::Complement if ty.is_integer() => Ok(promoting(value, |v| v.unary(UnaryOp::Not))),
             Unary::Negate if ty.is_scalar() => Ok(value.compare_with(Relation::Equal, 0)),
             _ => self.fail(value.span, format!("invalid operand of type `{ty}`")),
         }
@@ -189,14 +195,16 @@ impl<'a> Checker<'a> {
         let (a, b) = (&left.ty, &right.ty);
         let result = match op {
             Arithmetic::ShiftLeft | Arithmetic::ShiftRight if a.is_integer() && b.is_integer() => {
-                let left = left.promote();
-                let instruction = op.instruction(&left.ty).expect("integers can be shifted");
-                left.binary(instruction, right.promote())
+                promoting(left, |left| {
+                    let instruction = op.instruction(&left.ty).expect("integers can be shifted");
+                    left.binary(instruction, right.promote())
+                })
             }
             _ if a.is_arithmetic() && b.is_arithmetic() => {
-                let (left, right) = balance(left, right);
-                match op.instruction(&left.ty) {
-                    Some(instruction) => left.binary(instruction, right),
+                let common = Precision::common(&left, &right);
+                let (left, right) = (common.fit(left), common.fit(right));
+                match op.instruction(&common.ty) {
+                    Some(instruction) => common.fit(left.binary(instruction, right)),
                     None => return self.invalid_operands(&left, &right, span),
                 }
             }
@@ -280,6 +288,13 @@ impl<'a> Checker<'a> {
         }
     }
 
+    fn share_promoted(&mut self, shared: &mut Shared, value: Expr) -> Expr {
+        match value.ty.is_integer() {
+            true => promoting(value, |value| self.share(shared, value)),
+            false => self.share(shared, value),
+        }
+    }
+
     /// `place op= operand`, which evaluates `place` once.
     fn update(
         &mut self,
@@ -291,11 +306,11 @@ impl<'a> Checker<'a> {
     ) -> Checked<Expr> {
         self.require_modifiable(&place)?;
         let mut shared = Shared::default();
-        let operand = self.share(&mut shared, operand.promote());
+        let operand = self.share_promoted(&mut shared, operand);
         let (old, ty) = (self.new_temp(), place.ty.unqualified());
         let mut current = Expr::new(ExprKind::Temp(old), ty.clone(), place.span);
         if ty.is_integer() {
-            current = current.convert(&place.promoted_type());
+            current = Precision::of(&place).fit(current);
         }
         let new = self.arithmetic(op, current, operand, span)?;
         let new = Box::new(self.assignable(new, &ty, "the assignment")?);
@@ -308,7 +323,7 @@ impl<'a> Checker<'a> {
         let mut condition =
             self.value(&node.condition).and_then(|value| self.require_scalar(value));
         let then = if is_name(&node.then_expression, marker::OMITTED) {
-            condition = condition.map(|value| self.share(&mut shared, value.promote()));
+            condition = condition.map(|value| self.share_promoted(&mut shared, value));
             condition.clone()
         } else {
             self.value(&node.then_expression)
@@ -317,9 +332,12 @@ impl<'a> Checker<'a> {
         let (condition, then, otherwise) = (condition?, then?, otherwise?);
         let (a, b) = (&then.ty, &otherwise.ty);
         let span = Span::span(node.then_expression.span.start, otherwise.span.end);
-        let ty = if a.is_arithmetic() && b.is_arithmetic() {
-            then.promoted_type().common(&otherwise.promoted_type())
-        } else if a.is_void() || b.is_void() {
+        if a.is_arithmetic() && b.is_arithmetic() {
+            let common = Precision::common(&then, &otherwise);
+            let chosen = condition.truth().choose(common.fit(then), common.fit(otherwise));
+            return Ok(shared.before(common.fit(chosen)));
+        }
+        let ty = if a.is_void() || b.is_void() {
             Type::VOID
         } else if a.as_record().is_some() && a.is_like(b) {
             a.clone()

@@ -80,7 +80,7 @@ impl Words {
 
     /// C17 6.7.2p2.
     fn combine(self) -> Option<Type> {
-        let only_complex = self.complex && self.signed.is_none() && self.shorts == 0;
+        let only_complex = self.complex && self.signed.is_none() && self.shorts + self.longs == 0;
         let base = self.base.unwrap_or(if only_complex { Type::DOUBLE } else { Type::INT });
         let signed = self.signed.unwrap_or(true);
         let rank = base.as_int().map(|int| int.rank);

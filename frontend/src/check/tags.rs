@@ -52,6 +52,7 @@ impl<'a> Checker<'a> {
             return Ok(ty);
         };
         let mut fields = Vec::new();
+        let mut missing = attributes.properties.refused.clone();
         for declaration in declarations {
             let outcome = match &declaration.node {
                 StructDeclaration::Field(field) => self.fields(field, &mut fields),
@@ -60,8 +61,12 @@ impl<'a> Checker<'a> {
             match outcome {
                 Ok(()) => {}
                 Err(Failure::Reported) => record.damaged.set(true),
-                Err(failure) => return Err(failure),
+                Err(Failure::Unsupported(what)) => missing = missing.or(Some(what)),
             }
+        }
+        if let Some(what) = missing {
+            record.unsupported.get_or_init(|| what);
+            return Ok(ty);
         }
         self.check_members(&fields, record.is_union);
         let fields = fields
@@ -113,7 +118,11 @@ impl<'a> Checker<'a> {
             return unsupported(node.span, "a member of variable size");
         }
         if !ty.is_complete() && !ty.is_unsized_array() {
-            return self.fail(node.span, format!("a member cannot have incomplete type `{ty}`"));
+            return self.incomplete(
+                &ty,
+                node.span,
+                format!("a member cannot have incomplete type `{ty}`"),
+            );
         }
         let width = node.node.bit_width.as_ref();
         let width = width.map(|width| self.bit_width(width, &ty, name.is_some())).transpose()?;

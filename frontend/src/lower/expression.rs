@@ -23,6 +23,7 @@ impl Emitter<'_, '_> {
             | ExprKind::Compound(..) => unreachable!("a place is read by a `Load`"),
             ExprKind::Const(bits) => self.function.constant(scalar, *bits),
             ExprKind::Temp(temp) => self.temps[temp],
+            ExprKind::Narrow(_, value) => self.value(value),
             ExprKind::Address(place) => self.address(place),
             ExprKind::Load(place) => {
                 let place = self.place(place);

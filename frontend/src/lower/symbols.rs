@@ -76,6 +76,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn symbol(&mut self, id: GlobalId) -> Symbol {
+        self.check_attributes(id);
         let id = self.owner(id);
         if let Some(&symbol) = self.symbols.get(&id) {
             return symbol;
@@ -94,6 +95,12 @@ impl Lowering<'_> {
             self.pending.push_back((id, symbol));
         }
         symbol
+    }
+
+    fn check_attributes(&mut self, id: GlobalId) {
+        if let Some(attribute) = &self.unit.globals[id].properties.refused {
+            self.reject(attribute);
+        }
     }
 
     /// No C name has a dot, and no two symbols have one number.
@@ -129,7 +136,7 @@ impl Lowering<'_> {
         let uses_copy = match &global.definition {
             _ if global.is_defined() || id == caller => false,
             Definition::Function(body)
-                if body.inspects_caller && body.inline_only == Some(InlineOnly::Gnu) =>
+                if body.is_fortifier && body.inline_only == Some(InlineOnly::Gnu) =>
             {
                 false
             }
@@ -141,6 +148,7 @@ impl Lowering<'_> {
         if !uses_copy {
             return self.symbol(id);
         }
+        self.check_attributes(id);
         self.inline_copies.get(&id).copied().unwrap_or_else(|| {
             let data = described(global, self.unique(&global.name), Linkage::Internal);
             let symbol = self.module.symbols.push(data);

@@ -1,6 +1,7 @@
 //! Structs and unions: members as declared go in, and offsets as gcc assigns them come out.
 
 use super::{Qualifiers, Type};
+use crate::tree::Unsupported;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, OnceCell};
 use std::ops::Range;
@@ -14,6 +15,8 @@ pub struct Record {
     pub transparent: Cell<bool>,
     /// A member was in error, so a missing member is no news.
     pub damaged: Cell<bool>,
+    /// Why its definition gave it no layout, though it is valid C.
+    pub unsupported: OnceCell<Unsupported>,
 }
 
 pub struct Layout {
@@ -59,7 +62,8 @@ pub struct BitField {
 impl Record {
     pub fn new(tag: Option<Name>, is_union: bool) -> Record {
         let (transparent, damaged) = (Cell::new(false), Cell::new(false));
-        Record { tag, is_union, layout: OnceCell::new(), transparent, damaged }
+        let (layout, unsupported) = Default::default();
+        Record { tag, is_union, layout, transparent, damaged, unsupported }
     }
 
     pub fn keyword(&self) -> &'static str {

@@ -88,6 +88,19 @@ impl Operation {
     }
 }
 
+/// How many arguments an `__atomic` builtin takes, its memory orders included. Those of `__sync`
+/// may go on with any number, which are ignored.
+pub(super) fn argument_count(name: &str, which: Operation) -> Option<usize> {
+    name.starts_with("__atomic_").then_some(match which {
+        Operation::Fence { .. } => 1,
+        Operation::Access { access: Access::CompareExchange, .. } => 6,
+        Operation::Access { access: Access::Store, .. } => 3,
+        Operation::Access { access: Access::Modify { .. }, indirect } => 3 + usize::from(indirect),
+        Operation::Access { indirect, .. } => 2 + usize::from(indirect),
+        Operation::IsLockFree => 2,
+    })
+}
+
 /// The arguments of one call, all of them shared.
 struct Operands {
     args: Vec<Expr>,

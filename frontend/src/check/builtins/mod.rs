@@ -137,6 +137,11 @@ impl<'a> Checker<'a> {
                 None => unsupported(span, &format!("`{name}`")),
             });
         };
+        if let Builtin::Atomic(which) = builtin
+            && atomic::argument_count(name, which).is_some_and(|count| count != args.len())
+        {
+            return Some(self.wrong_count(span));
+        }
         let with_values = |this: &mut Self, args| match builtin {
             Builtin::General(which) => this.general(which, args, span),
             Builtin::Integer(which) => this.integer_builtin(which, args, span),
@@ -293,7 +298,7 @@ impl<'a> Checker<'a> {
                 self.note_inspection();
                 return unsupported(
                     span,
-                    "`__builtin_va_arg_pack` outside an `extern inline` function",
+                    "`__builtin_va_arg_pack` outside a library function's wrapper",
                 );
             }
             General::VaCopy => {
