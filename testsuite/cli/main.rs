@@ -7,3 +7,4 @@ mod folder;
 mod libraries;
 mod linking;
 mod running;
+mod symbols;
