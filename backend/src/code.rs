@@ -5,6 +5,7 @@ use crate::edges::split_unlikely_edges;
 use crate::lower::{self, Source};
 use crate::patch;
 use crate::reference::Reference;
+use crate::relayout::relayout;
 use crate::rematerialize::rematerialize;
 use crate::target::Target;
 use crate::{Error, Options};
@@ -21,6 +22,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use usher_ir::{FuncId, Function, Module, Slot};
 
+#[derive(Default)]
 pub struct Code {
     pub bytes: Vec<u8>,
     pub align: u32,
@@ -114,6 +116,11 @@ impl<'a> Generator<'a> {
             unwind: unwind_steps(&compiled, isa),
             listing: compiled.vcode.as_ref().map(|text| lowered.legend(self.module) + text),
         };
+        if self.options.optimize {
+            let traps = compiled.buffer.traps().iter();
+            let unreachable = traps.filter(|trap| trap.code == lower::UNREACHABLE);
+            relayout(&mut code, &Vec::from_iter(unreachable.map(|trap| trap.offset)));
+        }
         if let Some(slot) = lowered.detours.slot {
             add_detours(&mut code, &lowered.detours.list, from_frame_pointer(slot) as i32);
         }

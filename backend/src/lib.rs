@@ -1,7 +1,7 @@
 //! Turns a module of IR into an x86-64 ELF object. This crate is internal to `usher`.
 //!
-//! Each function goes through `lower`, Cranelift and `patch`, in parallel with the others. `elf`
-//! then lays out the results in the module's order, so the object is the same from run to run.
+//! Each function goes through `lower`, Cranelift, `patch` and `relayout`, in parallel with the
+//! others. `elf` then joins the results in the module's order, so the object is the same each time.
 //! It needs only libc and libgcc: any other helper that the code calls is written into it.
 
 mod code;
@@ -13,6 +13,7 @@ mod lower;
 mod options;
 mod patch;
 mod reference;
+mod relayout;
 mod rematerialize;
 mod side_stack;
 mod stubs;

@@ -7,6 +7,7 @@ use usher_ir::cfg::Cfg;
 use usher_ir::{Block, CastOp, Condition, Function, Op, Terminator, Value};
 
 const TRAP: TrapCode = TrapCode::unwrap_user(1);
+pub const UNREACHABLE: TrapCode = TrapCode::unwrap_user(2);
 
 impl Lowering<'_> {
     pub(super) fn declare_blocks(&mut self, cfg: &Cfg) {
@@ -73,7 +74,8 @@ impl Lowering<'_> {
                 self.release_side_stack();
                 self.return_from_function(result);
             }
-            Terminator::Trap | Terminator::Unreachable => _ = self.ins().trap(TRAP),
+            Terminator::Trap => _ = self.ins().trap(TRAP),
+            Terminator::Unreachable => _ = self.ins().trap(UNREACHABLE),
         }
     }
 

@@ -8,11 +8,17 @@ use usher_ir::{CastOp, Type, Value};
 
 impl Lowering<'_> {
     pub(super) fn cast(&mut self, op: CastOp, operand: Value, to: Type) -> clif::Value {
-        let from = self.function.ty(operand);
+        let (from, signed) = (self.function.ty(operand), op == CastOp::SExt);
+        if matches!(op, CastOp::ZExt | CastOp::SExt)
+            && let Some(word) = self.extended(operand, signed)
+        {
+            return self.resize(word, machine_type(to), signed);
+        }
         let operand = self.value(operand);
         match op {
-            CastOp::Trunc | CastOp::ZExt => self.resize(operand, machine_type(to), false),
-            CastOp::SExt => self.resize(operand, machine_type(to), true),
+            CastOp::Trunc | CastOp::ZExt | CastOp::SExt => {
+                self.resize(operand, machine_type(to), signed)
+            }
             CastOp::Bitcast if to == Type::F80 => {
                 let mask = self.constant(Type::I128, to.mask());
                 self.ins().band(operand, mask)

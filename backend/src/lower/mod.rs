@@ -13,6 +13,7 @@ mod memory;
 mod names;
 mod resume;
 mod switch;
+mod widen;
 
 use crate::reference::{Named, Reference};
 use crate::{Error, Options};
@@ -24,6 +25,7 @@ use usher_ir::cfg::Cfg;
 use usher_ir::{Area, Block, Function, Loc, Module, Op, Slot, Type, Value};
 
 pub use abi::Detours;
+pub use control::UNREACHABLE;
 pub use frame::STACK_ALIGN;
 
 /// The part of the IR that some machine code was made from.
@@ -113,6 +115,7 @@ pub fn lower(
         values: index_vec![None; function.insts.len()],
         slots: index_vec![None; function.slots.len()],
         homes: resume::Homes::new(function, &cfg),
+        wide_loads: widen::WideLoads::new(function),
         entry: abi::Entry::default(),
         detours: Detours::default(),
         side_stack_mark: None,
@@ -156,6 +159,7 @@ struct Lowering<'a> {
     /// Made at a slot's first use.
     slots: IndexVec<Slot, Option<clif::StackSlot>>,
     homes: resume::Homes,
+    wide_loads: widen::WideLoads,
     entry: abi::Entry,
     detours: Detours,
     /// The top of the side stack on entry, if the function allocates there.
@@ -233,6 +237,10 @@ impl<'a> Lowering<'a> {
             Op::Index { base, index, stride, .. } => {
                 let (base, index) = (self.value(base), self.value(index));
                 self.add_scaled(base, index, stride)
+            }
+            Op::Load { address, access } if self.wide_loads.has(value) => {
+                let from = self.address(address, access);
+                self.load_wide(value, from)
             }
             Op::Load { address, access } => self.load(ty, address, access),
             Op::Atomic { op, address, value } => self.atomic(op, address, value),

@@ -1,6 +1,7 @@
 //! Copies and fills of every size touch the right bytes and no others, in both spaces.
+//! Narrow loads extend as they should.
 
-use super::{BUFFER_SIZE, Trials};
+use super::{BUFFER_SIZE, Trials, first_number};
 use usher_abi::SHADOW_OFFSET;
 use usher_ir::{Access, Builder, Op, Space, Type, Value};
 
@@ -45,4 +46,46 @@ fn copies_and_fills() {
         }
     }
     trials.run(|index, buffer| assert_eq!(buffer, expected[index], "trial {index}"));
+}
+
+/// The first extension chooses how the load extends, and must not change what the others give.
+#[test]
+fn one_load_is_extended_in_every_way() {
+    let pairs = [false, true].map(|first| [(first, false), (first, true)]).concat();
+    let mut trials = Trials::default();
+    let mut expected = Vec::new();
+    for (narrow, middle, wide) in [
+        (Type::I8, Type::I16, Type::I32),
+        (Type::I8, Type::I32, Type::I64),
+        (Type::I16, Type::I32, Type::I128),
+        (Type::I32, Type::I64, Type::I128),
+    ] {
+        for load_is_signed in [false, true] {
+            for &(first, second) in &pairs {
+                let function = trials.function(|code| {
+                    let buffer = code.function.param(0);
+                    let loaded = code.load(narrow, buffer, Access::PLAIN);
+                    let chosen = code.resize(loaded, Type::I64, load_is_signed);
+                    let aside = code.field(buffer, 16);
+                    code.store(aside, chosen, Access::PLAIN);
+                    let halfway = code.resize(loaded, middle, first);
+                    let result = code.resize(halfway, wide, second);
+                    code.store(buffer, result, Access::PLAIN);
+                });
+                trials.add(function, &[0xff; 16]);
+                let ones = if !first {
+                    narrow
+                } else if !second {
+                    middle
+                } else {
+                    wide
+                };
+                expected.push((wide, ones.mask()));
+            }
+        }
+    }
+    trials.run(|index, buffer| {
+        let (ty, value) = expected[index];
+        assert_eq!(first_number(buffer, ty), value, "trial {index}");
+    });
 }
