@@ -42,6 +42,8 @@ fn configure(options: &Options, opt_level: &str) -> OwnedTargetIsa {
         ("tls_model", "elf_gd"),
         ("preserve_frame_pointers", "true"),
         ("unwind_info", "true"),
+        // It would hoist the arithmetic of cold blocks too. The midend hoists what is worth it.
+        ("enable_licm", "false"),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
     ] {

@@ -62,9 +62,8 @@ impl Lowering<'_> {
             Terminator::Jump(target) => self.jump(block, target),
             Terminator::Branch { condition, then, otherwise } => {
                 let condition = self.truth(condition);
-                let then_arguments = self.edge_arguments(block, then);
-                let otherwise_arguments = self.edge_arguments(block, otherwise);
-                let (then, otherwise) = (self.block(then), self.block(otherwise));
+                let (then, then_arguments) = self.edge(block, then);
+                let (otherwise, otherwise_arguments) = self.edge(block, otherwise);
                 self.ins().brif(condition, then, &then_arguments, otherwise, &otherwise_arguments);
             }
             Terminator::Switch { value, ref cases, default } => {
@@ -83,6 +82,21 @@ impl Lowering<'_> {
         let arguments = self.edge_arguments(from, to);
         let target = self.block(to);
         self.ins().jump(target, &arguments);
+    }
+
+    /// Cranelift computes a branch's arguments before it branches. So an edge into cold code gets
+    /// a block of its own, in which only that edge pays for them.
+    fn edge(&mut self, from: Block, to: Block) -> (clif::Block, Vec<BlockArg>) {
+        let blocks = &self.function.blocks;
+        if blocks[from].cold || !blocks[to].cold || self.function.phis(to).next().is_none() {
+            return (self.block(to), self.edge_arguments(from, to));
+        }
+        let (edge, position) = (self.new_block(), self.cursor.position());
+        self.cursor.func.layout.set_cold(edge);
+        self.cursor.goto_bottom(edge);
+        self.jump(from, to);
+        self.cursor.set_position(position);
+        (edge, Vec::new())
     }
 
     fn edge_arguments(&mut self, from: Block, to: Block) -> Vec<BlockArg> {

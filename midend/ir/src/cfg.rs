@@ -60,6 +60,11 @@ impl Cfg {
         self.position[block] != UNREACHED
     }
 
+    /// Whether an edge leads back to the block. Every cycle has such a block.
+    pub fn heads_loop(&self, block: Block) -> bool {
+        self.predecessors[block].iter().any(|&from| self.position(from) >= self.position(block))
+    }
+
     /// The block's index in `order`.
     pub fn position(&self, block: Block) -> u32 {
         self.position[block]

@@ -4,7 +4,8 @@ use super::calls::Border;
 use super::runtime::{Entry, Runtime};
 use super::shadow::{Bits, Shadowed};
 use super::speculation::{Mode, Speculation};
-use super::versions::{self, Variables};
+use super::variables::Variables;
+use super::versions;
 use crate::notes::FunctionNotes;
 use crate::plan::FunctionPlan;
 use index_vec::{IndexVec, index_vec};
@@ -90,10 +91,7 @@ pub fn instrument_function(
     emitter.version = Version::Main;
     for &block in &cfg.order {
         emitter.builder.block = if block == Function::ENTRY { after_prologue } else { block };
-        for (position, &inst) in original.blocks[block].insts.iter().enumerate() {
-            crossings.emit_main(&mut emitter, block, position, inst);
-        }
-        crossings.finish_main(&mut emitter, block);
+        crossings.emit_main(&mut emitter, block);
         emitter.terminator(block, |target| target);
     }
     emitter.complete_phis();
@@ -131,6 +129,11 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    /// Whether this version knows that the bytes of a load or a store are clean.
+    pub fn is_spared(&self, inst: Value) -> bool {
+        self.version == Version::Main && self.speculation.known.spared.contains(&inst)
+    }
+
     pub fn state(&mut self, value: Value) -> State {
         match self.states[value] {
             _ if !self.computes(value) => self.defined(self.original.ty(value)),
@@ -166,6 +169,24 @@ impl<'a> Emitter<'a> {
 
     pub fn place(&mut self, inst: Value) -> Value {
         self.place_as(inst, self.original.op(inst).clone())
+    }
+
+    /// Computes an address or a condition again at its use, if there are two versions. A φ of its
+    /// two definitions would keep the backend from folding it into the instruction that uses it.
+    pub fn at_use(&mut self, value: Value) -> Value {
+        let mut op = match self.original.op(value) {
+            _ if self.variables.is_none() => return value,
+            op @ (Op::Field { .. } | Op::Index { stride: 1 | 2 | 4 | 8, .. } | Op::Compare(..)) => {
+                op.clone()
+            }
+            _ => return value,
+        };
+        if let Op::Field { base, .. } = &mut op
+            && matches!(self.original.op(*base), Op::Index { .. })
+        {
+            *base = self.at_use(*base);
+        }
+        self.builder.push(op, self.original.ty(value))
     }
 
     /// A call of the runtime, with the note that `noted` has for reports.
@@ -358,6 +379,9 @@ impl<'a> Emitter<'a> {
         self.builder.loc = loc;
         if let Terminator::Return(result) = terminator {
             self.epilogue(result);
+        }
+        if let Terminator::Branch { condition, .. } = &mut terminator {
+            *condition = self.at_use(*condition);
         }
         terminator.map_successors(target);
         self.builder.terminate(terminator);

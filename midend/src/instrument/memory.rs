@@ -17,7 +17,7 @@ impl Emitter<'_> {
     pub fn memory_operation(&mut self, inst: Value, op: &Op) {
         let write = self.plan.decisions[inst].write;
         match *op {
-            Op::Load { address, .. } => self.load(inst, address),
+            Op::Load { address, access } => self.load(inst, address, access),
             Op::Undefine(slot) if write == Write::Propagate => {
                 let address = self.builder.function.slot_address(slot);
                 let size = self.word(self.original.slots[slot].size);
@@ -31,8 +31,8 @@ impl Emitter<'_> {
                 self.clean_side_stack(saved);
                 self.place(inst);
             }
-            _ if write == Write::Skip => _ = self.place(inst),
             Op::Store { address, value, access } => self.store(inst, address, value, access),
+            _ if write == Write::Skip => _ = self.place(inst),
             Op::Copy { to, from, size, .. } if write == Write::Propagate => {
                 self.copy(inst, to, from, size)
             }
@@ -116,9 +116,12 @@ impl Emitter<'_> {
     }
 
     /// Figure 7, ⊥-Load. The shadow is read second, as it is written first in an atomic store.
-    fn load(&mut self, inst: Value, address: Value) {
-        let ty = self.original.ty(inst);
-        self.place(inst);
+    fn load(&mut self, inst: Value, address: Value, access: Access) {
+        let (ty, address) = (self.original.ty(inst), self.at_use(address));
+        self.place_as(inst, Op::Load { address, access });
+        if self.is_spared(inst) {
+            return;
+        }
         if let Mode::Checked(check) = self.speculation.modes[inst] {
             let (shadow, size) = (self.load_shadow(address, ty), self.word(ty.bytes().into()));
             self.if_nonzero(shadow, |emitter| {
@@ -141,13 +144,12 @@ impl Emitter<'_> {
     /// Figure 7, ⊥-Store and ⊤-Store.
     fn store(&mut self, inst: Value, address: Value, value: Value, access: Access) {
         let (state, ty) = (self.written(inst, value), self.original.ty(value));
-        if access.atomic {
-            self.store_shadow(address, ty, state.shadow);
-            self.place(inst);
-        } else {
-            self.place(inst);
+        let address = self.at_use(address);
+        // First, so that a thread which sees an atomic store also sees its shadow.
+        if self.plan.decisions[inst].write != Write::Skip && !self.is_spared(inst) {
             self.store_shadow(address, ty, state.shadow);
         }
+        self.place_as(inst, Op::Store { address, value, access });
         self.tell_stored(address, ty, state);
     }
 
@@ -231,7 +233,7 @@ impl Emitter<'_> {
     }
 
     /// Reads the shadow in the widest pieces that fit. The last may overlap the one before it.
-    fn any_poison(&mut self, address: Value, bytes: u64) -> Value {
+    pub fn any_poison(&mut self, address: Value, bytes: u64) -> Value {
         let width = [8, 4, 2].into_iter().find(|&width| width <= bytes).unwrap_or(1);
         let ty = Type::int_of_bytes(width).expect("these are the widths of integers");
         let load = |offset: u64| {

@@ -6,10 +6,12 @@
 
 mod calls;
 mod emit;
+mod known_clean;
 mod memory;
 mod runtime;
 mod shadow;
 mod speculation;
+mod variables;
 mod versions;
 
 pub use runtime::meets_foreign_code;

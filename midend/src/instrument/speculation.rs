@@ -4,10 +4,11 @@
 //! from there on treats the value as ⊤. If the test fails, the slow version takes over for as long
 //! as such a shadow is live.
 
+use super::known_clean::{KnownClean, Range};
 use crate::plan::{FunctionPlan, Sources};
 use index_vec::{IndexVec, index_vec};
 use usher_ir::cfg::Cfg;
-use usher_ir::{Block, Function, Op, Terminator, UnaryOp, Value};
+use usher_ir::{BinaryOp, Block, CastOp, Function, Op, Terminator, UnaryOp, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -21,8 +22,25 @@ pub enum Mode {
     Checked(Value),
 }
 
+/// What the fast version tests before an instruction or a terminator.
+pub struct Guard<'a> {
+    /// The carried operands of a speculated instruction.
+    pub carried: Sources,
+    pub ranges: &'a [Range],
+}
+
+impl Guard<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.carried.is_empty() && self.ranges.is_empty()
+    }
+}
+
+/// How many bitwise operations may stand between a carried load and its store.
+const MASKING_DEPTH: usize = 4;
+
 pub struct Speculation {
     pub modes: IndexVec<Value, Mode>,
+    pub known: KnownClean,
     /// The speculated shadows that are live at the end of each block.
     live_out: IndexVec<Block, Vec<Value>>,
 }
@@ -40,7 +58,11 @@ impl Speculation {
             if enabled && !body.calls_returns_twice() { Mode::Speculated } else { Mode::Carried };
         let modes =
             plan.decisions.iter().map(|it| if it.tracked { tracked } else { Mode::Defined });
-        let mut speculation = Speculation { modes: modes.collect(), live_out: IndexVec::new() };
+        let mut speculation = Speculation {
+            modes: modes.collect(),
+            known: KnownClean::default(),
+            live_out: IndexVec::new(),
+        };
         if tracked == Mode::Speculated {
             if !recover {
                 cfg.order
@@ -49,12 +71,13 @@ impl Speculation {
             }
             speculation.find_carried(body, cfg, plan);
             speculation.find_live(body, cfg, plan);
+            speculation.known = KnownClean::new(body, cfg, plan, &speculation.modes);
         }
         speculation
     }
 
     pub fn has_tests(&self) -> bool {
-        self.modes.iter().any(|&mode| mode == Mode::Speculated)
+        self.modes.iter().any(|&mode| mode == Mode::Speculated) || !self.known.probes.is_empty()
     }
 
     /// A check never moves above an effect or an earlier check, so the first report is the same.
@@ -89,14 +112,16 @@ impl Speculation {
         for &inst in cfg.order.iter().flat_map(|&block| &body.blocks[block].insts) {
             plan.inputs(body, inst).into_iter().for_each(|input| users[input].push(inst));
         }
-        let is_source = |value: Value| match body.op(value) {
-            Op::Load { access, .. } => {
-                !access.is_simple()
-                    || users[value].iter().all(|&user| matches!(body.op(user), Op::Store { .. }))
+        let mut work = Vec::new();
+        for value in body.insts.indices().filter(|&value| self.modes[value] == Mode::Speculated) {
+            match body.op(value) {
+                Op::Load { .. } => {
+                    work.extend(way_to_stores(body, &users, value).into_iter().flatten())
+                }
+                op if op.is_arithmetic() || matches!(op, Op::Phi(_)) => {}
+                _ => work.push(value),
             }
-            op => !op.is_arithmetic() && !matches!(op, Op::Phi(_)),
-        };
-        let mut work: Vec<Value> = body.insts.indices().filter(|&value| is_source(value)).collect();
+        }
         while let Some(value) = work.pop() {
             if self.modes[value] == Mode::Speculated {
                 self.modes[value] = Mode::Carried;
@@ -117,16 +142,29 @@ impl Speculation {
         inputs
     }
 
-    /// The carried shadows that the fast version has to test before `inst`.
-    pub fn tested_before(&self, body: &Function, plan: &FunctionPlan, inst: Value) -> Sources {
-        match self.modes[inst] {
-            Mode::Speculated => self.inputs_in(Mode::Carried, body, plan, inst),
-            _ => Sources::new(),
+    pub fn guard(
+        &self,
+        body: &Function,
+        plan: &FunctionPlan,
+        block: Block,
+        position: usize,
+    ) -> Guard<'_> {
+        let inst = body.blocks[block]
+            .insts
+            .get(position)
+            .filter(|&&inst| self.modes[inst] == Mode::Speculated);
+        Guard {
+            carried: inst
+                .map(|&inst| self.inputs_in(Mode::Carried, body, plan, inst))
+                .unwrap_or_default(),
+            ranges: self.known.probes.get(&(block, position)).map_or(&[], Vec::as_slice),
         }
     }
 
     pub fn is_tested_load(&self, body: &Function, inst: Value) -> bool {
-        self.modes[inst] == Mode::Speculated && matches!(body.op(inst), Op::Load { .. })
+        self.modes[inst] == Mode::Speculated
+            && matches!(body.op(inst), Op::Load { .. })
+            && !self.known.spared.contains(&inst)
     }
 
     fn returned(&self, body: &Function, plan: &FunctionPlan, block: Block) -> Option<Value> {
@@ -182,4 +220,30 @@ impl Speculation {
             visit(position, &live);
         }
     }
+}
+
+/// The values from `load` up to the stores, if it is only copied, or masked and merged as the
+/// neighbours of a bit-field are.
+fn way_to_stores(
+    body: &Function,
+    users: &IndexVec<Value, Sources>,
+    load: Value,
+) -> Option<Vec<Value>> {
+    let mut way = vec![load];
+    let mut next = 0;
+    while let Some(&value) = way.get(next).filter(|_| next <= MASKING_DEPTH) {
+        next += 1;
+        for &user in &users[value] {
+            match body.op(user) {
+                Op::Store { .. } => {}
+                Op::Binary(BinaryOp::And | BinaryOp::Or, ..)
+                | Op::Cast(CastOp::ZExt | CastOp::Trunc, _) => way.push(user),
+                _ => return None,
+            }
+        }
+    }
+    let has = |wanted| {
+        way.iter().any(|&value| matches!(*body.op(value), Op::Binary(op, ..) if op == wanted))
+    };
+    (next == way.len() && has(BinaryOp::And) == has(BinaryOp::Or)).then_some(way)
 }

@@ -1,101 +1,44 @@
 //! The slow version of a function, and the crossings between it and the fast one.
 //!
 //! The slow version has only the code in which a speculated shadow can be live. It comes back as
-//! soon as none is, and at the head of a loop if those that are live are all zero. It comes back to
+//! soon as none is, and at the head of a loop if those that are live are all zero. The shadow of
+//! bytes that the fast version knows to be clean counts as one of them.
+//!
+//! It comes back to
 //! just after the last effect or test, so that the fast version repeats any arithmetic in between
 //! and keeps its instructions together.
 
-use super::emit::{Emitter, State, Version};
+use super::emit::{Emitter, Version};
+use super::known_clean::Range;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use usher_ir::cfg::Cfg;
-use usher_ir::{Block, Function, Loc, Op, Terminator, Type, UnaryOp, Value};
-
-/// A value, its shadow and its origin can each be defined in both versions. They are emitted as
-/// variables, and put back in SSA form at the end.
-#[derive(Default)]
-pub struct Variables {
-    /// The definitions of each, by its name.
-    definitions: BTreeMap<Value, Vec<Value>>,
-}
-
-impl Variables {
-    fn add(&mut self, name: Value, definition: Value) {
-        self.definitions.entry(name).or_insert_with(|| vec![name]).push(definition);
-    }
-
-    pub fn repair(self, function: &mut Function) {
-        let variables: Vec<Vec<Value>> = self.definitions.into_values().collect();
-        crate::optimize::ssa::repair(function, &variables);
-    }
-}
-
-impl Emitter<'_> {
-    fn variables(&mut self) -> &mut Variables {
-        self.variables.as_mut().expect("with one version, a state is defined before it is used")
-    }
-
-    pub fn name_state(&mut self, value: Value) -> State {
-        let mut state = self.defined(self.original.ty(value));
-        let origins = self.runtime.origins;
-        for part in [&mut state.shadow].into_iter().chain(origins.then_some(&mut state.origin)) {
-            let function = &mut *self.builder.function;
-            *part = function.add_inst(
-                Op::Unary(UnaryOp::Copy, *part),
-                function.ty(*part),
-                Loc::default(),
-            );
-            self.variables().definitions.insert(*part, vec![*part]);
-        }
-        self.states[value] = Some(state);
-        state
-    }
-
-    /// Makes instructions that define nothing else definitions of the value's state.
-    pub fn list_state(&mut self, value: Value, state: State) {
-        let name = self.states[value].unwrap_or_else(|| self.name_state(value));
-        self.variables().add(name.shadow, state.shadow);
-        if self.runtime.origins {
-            self.variables().add(name.origin, state.origin);
-        }
-    }
-
-    pub fn assign_state(&mut self, value: Value, mut state: State) {
-        state.shadow = self.builder.unary(UnaryOp::Copy, state.shadow);
-        if self.runtime.origins {
-            state.origin = self.builder.unary(UnaryOp::Copy, state.origin);
-        }
-        self.list_state(value, state);
-    }
-
-    pub fn place_copy(&mut self, inst: Value, op: Op) -> Value {
-        let ty = self.original.ty(inst);
-        let copy = self.builder.push(op, ty);
-        if ty != Type::Void {
-            self.variables().add(inst, copy);
-        }
-        copy
-    }
-
-    fn jump(&mut self, target: Block) {
-        self.builder.terminate(Terminator::Jump(target));
-    }
-}
+use usher_ir::{Block, Op, Terminator, Value};
 
 /// A place in an original block: before the instruction at `position`, and before or after the
-/// test that this instruction may need.
+/// guard that may stand there.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Point {
     block: Block,
     position: usize,
-    is_past_test: bool,
+    is_past_guard: bool,
+}
+
+impl Point {
+    fn before(block: Block, position: usize) -> Point {
+        Point { block, position, is_past_guard: false }
+    }
+
+    fn past_guard(block: Block, position: usize) -> Point {
+        Point { block, position, is_past_guard: true }
+    }
 }
 
 #[derive(Default)]
 pub struct Crossings {
-    /// Where the test that belongs to an instruction goes when it fails.
-    exits: FxHashMap<Value, Block>,
+    /// Where a test goes when it fails, by the point at which it goes on when it passes.
+    exits: FxHashMap<Point, Block>,
     /// Where the slow version comes back.
     returns: FxHashMap<Point, Block>,
     /// The slow version's blocks, by the original block and the position at which they start.
@@ -103,10 +46,11 @@ pub struct Crossings {
     /// The slow version of an original block's φs.
     heads: IndexVec<Block, Option<Block>>,
     pending_heads: Vec<Block>,
+    /// Whether the slow version has to go on, at each position of each block.
+    stays_slow: IndexVec<Block, Vec<bool>>,
+    /// The speculated shadows that are live after the φs of each loop's head.
+    live_at_heads: FxHashMap<Block, Vec<Value>>,
 }
-
-/// Whether any speculated shadow is live, at each position of a block.
-type AnyLive = Vec<bool>;
 
 pub fn emit_slow(emitter: &mut Emitter, cfg: &Cfg) -> Crossings {
     let mut crossings = Crossings::default();
@@ -115,113 +59,110 @@ pub fn emit_slow(emitter: &mut Emitter, cfg: &Cfg) -> Crossings {
     }
     emitter.version = Version::Slow;
     crossings.heads.resize(emitter.original.blocks.len(), None);
+    crossings.stays_slow.resize(emitter.original.blocks.len(), Vec::new());
     for &block in &cfg.order {
-        let any_live = crossings.emit_exits(emitter, block);
-        let starts = crossings.entries.range((block, 0)..=(block, usize::MAX));
-        for (position, start) in
-            starts.map(|(&(_, position), &start)| (position, start)).collect::<Vec<_>>()
-        {
-            emitter.builder.block = start;
-            crossings.emit_run(emitter, block, position, &any_live, true);
-        }
+        crossings.emit_exits(emitter, block, cfg.heads_loop(block));
+    }
+    for ((block, position), start) in crossings.entries.clone() {
+        emitter.builder.block = start;
+        crossings.emit_run(emitter, block, position, true);
     }
     while let Some(block) = crossings.pending_heads.pop() {
-        crossings.emit_head(emitter, cfg, block);
+        crossings.emit_head(emitter, block);
     }
     crossings
 }
 
 impl Crossings {
-    /// Emits where each of the block's tests leads. The fast version kept no speculated shadow,
-    /// so those that are live start as zero.
-    fn emit_exits(&mut self, emitter: &mut Emitter, block: Block) -> AnyLive {
+    fn emit_exits(&mut self, emitter: &mut Emitter, block: Block, heads_loop: bool) {
         let (body, plan, speculation) = (emitter.original, emitter.plan, emitter.speculation);
-        let insts = &body.blocks[block].insts;
-        let mut any_live = vec![false; insts.len() + 1];
+        let (insts, start) = (&body.blocks[block].insts, body.phis(block).count());
+        self.stays_slow[block] = vec![false; insts.len() + 1];
         speculation.walk_live(body, plan, block, |position, live| {
-            any_live[position] = !live.is_empty();
-            let after_load =
-                insts[..position].last().filter(|&&load| speculation.is_tested_load(body, load));
-            let before_use = insts
-                .get(position)
-                .filter(|&&user| !speculation.tested_before(body, plan, user).is_empty());
-            for &tested in after_load.into_iter().chain(before_use) {
-                emitter.builder.loc = body.insts[tested].loc;
-                emitter.builder.block = emitter.new_block(true);
-                self.exits.insert(tested, emitter.builder.block);
-                for &value in live {
-                    let state = match *body.op(value) {
-                        Op::Load { address, .. } if value == tested => {
-                            emitter.reload_state(address, body.ty(value))
-                        }
-                        _ => emitter.defined(body.ty(value)),
-                    };
-                    emitter.define(value, state);
-                }
-                let entry = *self
-                    .entries
-                    .entry((block, position))
-                    .or_insert_with(|| emitter.new_block(true));
-                emitter.jump(entry);
+            self.stays_slow[block][position] =
+                !live.is_empty() || speculation.known.is_relied_on(block, position);
+            if heads_loop && position == start {
+                self.live_at_heads.insert(block, live.to_vec());
+            }
+            if let Some(&load) =
+                insts[..position].last().filter(|&&load| speculation.is_tested_load(body, load))
+            {
+                self.emit_exit(emitter, Point::before(block, position), live, Some(load));
+            }
+            if !speculation.guard(body, plan, block, position).is_empty() {
+                self.emit_exit(emitter, Point::past_guard(block, position), live, None);
             }
         });
-        any_live
     }
 
-    fn emit_head(&mut self, emitter: &mut Emitter, cfg: &Cfg, block: Block) {
+    /// The fast version kept no speculated shadow, so those that are `live` start as zero, but for
+    /// that of the load whose test has failed.
+    fn emit_exit(
+        &mut self,
+        emitter: &mut Emitter,
+        point: Point,
+        live: &[Value],
+        load: Option<Value>,
+    ) {
+        let body = emitter.original;
+        emitter.builder.block = emitter.new_block(true);
+        emitter.builder.loc =
+            load.map_or(body.blocks[point.block].loc, |load| body.insts[load].loc);
+        self.exits.insert(point, emitter.builder.block);
+        for &value in live {
+            let state = match *body.op(value) {
+                Op::Load { address, .. } if Some(value) == load => {
+                    let address = emitter.at_use(address);
+                    emitter.reload_state(address, body.ty(value))
+                }
+                _ => emitter.defined(body.ty(value)),
+            };
+            emitter.define(value, state);
+        }
+        let entry = self.entries.entry((point.block, point.position));
+        let entry = *entry.or_insert_with(|| emitter.new_block(true));
+        emitter.builder.terminate(Terminator::Jump(entry));
+    }
+
+    fn emit_head(&mut self, emitter: &mut Emitter, block: Block) {
         let body = emitter.original;
         emitter.builder.block = self.heads[block].expect("a pending head has a block");
         body.phis(block).for_each(|phi| emitter.instruction(phi));
         let start = body.phis(block).count();
-        let (mut any_live, mut live_in) =
-            (vec![false; body.blocks[block].insts.len() + 1], Vec::new());
-        emitter.speculation.walk_live(body, emitter.plan, block, |position, live| {
-            any_live[position] = !live.is_empty();
-            if position == start {
-                live_in = live.to_vec();
-            }
-        });
-        let heads_loop =
-            cfg.predecessors[block].iter().any(|&from| cfg.position(from) >= cfg.position(block));
-        if heads_loop && !live_in.is_empty() {
-            let shadows: Vec<Value> =
-                live_in.iter().map(|&value| emitter.state(value).shadow).collect();
-            let condition = emitter.bits().union(shadows);
+        if let Some(live) = self.live_at_heads.get(&block).filter(|_| self.stays_slow[block][start])
+        {
+            let condition =
+                any_shadow(emitter, live, emitter.speculation.known.at_loop_head(block));
             let (then, otherwise) = (emitter.new_block(true), self.way_back(emitter, block, start));
             emitter.builder.terminate(Terminator::Branch { condition, then, otherwise });
             emitter.builder.block = then;
         }
-        self.emit_run(emitter, block, start, &any_live, false);
+        self.emit_run(emitter, block, start, false);
     }
 
     /// Emits slow code from `start` up to the next entry, the way back, or the end of the block.
-    fn emit_run(
-        &mut self,
-        emitter: &mut Emitter,
-        block: Block,
-        start: usize,
-        any_live: &AnyLive,
-        is_entry: bool,
-    ) {
-        let (body, plan) = (emitter.original, emitter.plan);
-        let insts = &body.blocks[block].insts;
-        for position in start..=insts.len() {
+    fn emit_run(&mut self, emitter: &mut Emitter, block: Block, start: usize, is_entry: bool) {
+        let data = &emitter.original.blocks[block];
+        for position in start..=data.insts.len() {
             let is_own_entry = is_entry && position == start;
-            let next = insts.get(position).copied();
-            let needs_slow = is_own_entry
-                && next.is_some_and(|inst| {
-                    !emitter.speculation.tested_before(body, plan, inst).is_empty()
-                });
-            if !any_live[position] && !needs_slow {
-                let back = self.way_back(emitter, block, position);
-                return emitter.jump(back);
-            }
-            if let Some(&entry) = self.entries.get(&(block, position)).filter(|_| !is_own_entry) {
-                return emitter.jump(entry);
-            }
-            next.into_iter().for_each(|inst| emitter.instruction(inst));
+            let failed_guard =
+                is_own_entry && self.exits.contains_key(&Point::past_guard(block, position));
+            let next = match self.entries.get(&(block, position)) {
+                _ if !self.stays_slow[block][position] && !failed_guard => {
+                    self.way_back(emitter, block, position)
+                }
+                Some(&entry) if !is_own_entry => entry,
+                _ => {
+                    data.insts
+                        .get(position)
+                        .into_iter()
+                        .for_each(|&inst| emitter.instruction(inst));
+                    continue;
+                }
+            };
+            return emitter.builder.terminate(Terminator::Jump(next));
         }
-        for target in body.blocks[block].terminator.successors() {
+        for target in data.terminator.successors() {
             if self.heads[target].is_none() {
                 self.heads[target] = Some(emitter.new_block(true));
                 self.pending_heads.push(target);
@@ -232,67 +173,83 @@ impl Crossings {
 
     /// The fast version's block in which to go on, when the slow one has come to `position`.
     fn way_back(&mut self, emitter: &mut Emitter, block: Block, position: usize) -> Block {
-        let (body, speculation) = (emitter.original, emitter.speculation);
+        let body = emitter.original;
         let mut earlier = body.blocks[block].insts[..position].iter().enumerate().rev();
         let point = earlier.find_map(|(position, &inst)| {
-            let op = body.op(inst);
+            let (after, op) = (Point::before(block, position + 1), body.op(inst));
             let is_effect = op.has_effect() && !matches!(op, Op::Check { .. });
-            if is_effect || matches!(op, Op::Phi(_)) || speculation.is_tested_load(body, inst) {
-                return Some(Point { block, position: position + 1, is_past_test: false });
+            if is_effect || matches!(op, Op::Phi(_)) || self.exits.contains_key(&after) {
+                return Some(after);
             }
-            self.exits.contains_key(&inst).then_some(Point { block, position, is_past_test: true })
+            Some(Point::past_guard(block, position)).filter(|point| self.exits.contains_key(point))
         });
-        let point = point.unwrap_or(Point { block, position: 0, is_past_test: false });
-        *self.returns.entry(point).or_insert_with(|| {
+        *self.returns.entry(point.unwrap_or(Point::before(block, 0))).or_insert_with(|| {
             let back = emitter.builder.function.add_block();
             emitter.builder.function.blocks[back].cold = body.blocks[block].cold;
             back
         })
     }
 
-    /// Emits one instruction of the fast version, with its test and the ways back around it.
-    pub fn emit_main(&mut self, emitter: &mut Emitter, block: Block, position: usize, inst: Value) {
-        let (body, plan) = (emitter.original, emitter.plan);
-        emitter.builder.loc = body.insts[inst].loc;
-        self.arrive(emitter, Point { block, position, is_past_test: false });
-        match (self.exits.get(&inst), body.op(inst)) {
-            (None, _) => emitter.instruction(inst),
-            (Some(&exit), &Op::Load { address, .. }) => {
-                emitter.instruction(inst);
+    /// Emits the fast version of a block, but for its terminator.
+    pub fn emit_main(&mut self, emitter: &mut Emitter, block: Block) {
+        let body = emitter.original;
+        for (position, &inst) in body.blocks[block].insts.iter().enumerate() {
+            emitter.builder.loc = body.insts[inst].loc;
+            self.arrive(emitter, block, position);
+            emitter.instruction(inst);
+            let after = Point::before(block, position + 1);
+            if let Op::Load { address, .. } = *body.op(inst)
+                && self.exits.contains_key(&after)
+            {
+                let address = emitter.at_use(address);
                 let shadow = emitter.load_shadow(address, body.ty(inst));
-                self.test(
-                    emitter,
-                    shadow,
-                    exit,
-                    Point { block, position: position + 1, is_past_test: false },
-                );
+                self.test(emitter, shadow, after);
             }
-            (Some(&exit), _) => {
-                let tested = emitter.speculation.tested_before(body, plan, inst);
-                let shadows: Vec<Value> =
-                    tested.into_iter().map(|value| emitter.state(value).shadow).collect();
-                let shadow = emitter.bits().union(shadows);
-                self.test(emitter, shadow, exit, Point { block, position, is_past_test: true });
-                emitter.instruction(inst);
-            }
+        }
+        self.arrive(emitter, block, body.blocks[block].insts.len());
+    }
+
+    /// Emits the way back to a position, and its guard.
+    fn arrive(&mut self, emitter: &mut Emitter, block: Block, position: usize) {
+        if let Some(back) = self.returns.remove(&Point::before(block, position)) {
+            emitter.builder.terminate(Terminator::Jump(back));
+            emitter.builder.block = back;
+        }
+        let past = Point::past_guard(block, position);
+        if self.exits.contains_key(&past) {
+            let guard = emitter.speculation.guard(emitter.original, emitter.plan, block, position);
+            let shadow = any_shadow(emitter, &guard.carried, guard.ranges);
+            self.test(emitter, shadow, past);
         }
     }
 
-    pub fn finish_main(&mut self, emitter: &mut Emitter, block: Block) {
-        let position = emitter.original.blocks[block].insts.len();
-        self.arrive(emitter, Point { block, position, is_past_test: false });
-    }
-
-    fn test(&mut self, emitter: &mut Emitter, condition: Value, exit: Block, next: Point) {
+    fn test(&mut self, emitter: &mut Emitter, condition: Value, next: Point) {
         let otherwise = self.returns.remove(&next).unwrap_or_else(|| emitter.new_block(false));
-        emitter.builder.terminate(Terminator::Branch { condition, then: exit, otherwise });
+        emitter.builder.terminate(Terminator::Branch {
+            condition,
+            then: self.exits[&next],
+            otherwise,
+        });
         emitter.builder.block = otherwise;
     }
+}
 
-    fn arrive(&mut self, emitter: &mut Emitter, point: Point) {
-        if let Some(block) = self.returns.remove(&point) {
-            emitter.jump(block);
-            emitter.builder.block = block;
+/// A value that is zero if all of these shadows are. Ranges that touch are read as one.
+fn any_shadow(emitter: &mut Emitter, values: &[Value], ranges: &[Range]) -> Value {
+    let mut ranges = ranges.to_vec();
+    ranges.sort_unstable();
+    ranges.dedup_by(|next, joined| {
+        let touches = next.base == joined.base && next.offset <= joined.end();
+        if touches {
+            joined.size = next.end().max(joined.end()).abs_diff(joined.offset);
         }
+        touches
+    });
+    let mut shadows: Vec<Value> = values.iter().map(|&value| emitter.state(value).shadow).collect();
+    for Range { base, offset, size } in ranges {
+        let base = emitter.at_use(base);
+        let address = emitter.builder.field(base, offset);
+        shadows.push(emitter.any_poison(address, size));
     }
+    emitter.bits().union(shadows)
 }

@@ -25,7 +25,7 @@ mod hoist;
 mod inline;
 pub(crate) mod liveness;
 mod loads;
-mod location;
+pub(crate) mod location;
 pub(crate) mod loops;
 mod numbering;
 mod passes;
