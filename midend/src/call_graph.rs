@@ -1,7 +1,7 @@
 //! Who calls whom, read from the points-to result.
 
 use crate::components::Components;
-use crate::points_to::{self, Callee, PointsTo, Site};
+use crate::points_to::{Callee, PointsTo, Site};
 use index_vec::{IndexVec, index_vec};
 use usher_ir::{FuncId, Module, Op};
 
@@ -42,7 +42,7 @@ pub fn build(module: &Module, points_to: &PointsTo) -> CallGraph {
     for &function in components.find(escaped.collect(), successors).flatten() {
         asynchronous[function] = true;
     }
-    let entry =
-        points_to::entry(module).filter(|&main| callers[main].is_empty() && !asynchronous[main]);
+    let entry = crate::borders::entry(module)
+        .filter(|&main| callers[main].is_empty() && !asynchronous[main]);
     CallGraph { callers, recursive, asynchronous, entry }
 }

@@ -203,3 +203,14 @@ fn the_linkers_dependency_file_names_lasting_files() {
 fn a_flags_value_is_not_an_input() {
     two_files().run("for round in 1 2; do usher -shared make.c -Wl,-soname,m -o m -lm; done");
 }
+
+#[test]
+fn a_missing_result_is_undefined_in_another_object() {
+    let sign = "int sign(int x) { if (x) return x < 0 ? -1 : 1; }\n";
+    let main = "int sign(int);\nint main(int argc, char **argv) {\n\
+                if (sign(2 - argc) == 1) return sign(0), 0;\n    return 9;\n}\n";
+    let folder = Folder::with(&[("sign.c", sign), ("main.c", main)]);
+    for flags in ["-O0", "-O0 -fguidance=none", "-O2", "-O2 -fno-lto"] {
+        assert_both_verdicts(&folder, &format!("usher -w {flags} -c sign.c main.c; usher *.o"));
+    }
+}

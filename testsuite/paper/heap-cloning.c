@@ -1,9 +1,11 @@
 // Each call of a wrapper has its own object, so the one that is never set does not spoil the other.
 // EMIT: pta -O0
-// CHECK: set -> {heap@13@17}
+// CHECK: set -> {heap@15@19}
 // EMIT: plan -O0 -fguidance=tl+at
-// CHECK: def main
-// CHECK: ⊥-Check
+// CHECK: [⊤-Check]
+// CHECK: _1 := *set;
+// CHECK: [⊥-Load] σ(_3) := σ(*unset)
+// CHECK-NOT: σ(*set)
 #include <stdlib.h>
 
 static void *

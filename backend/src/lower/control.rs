@@ -91,11 +91,8 @@ impl Lowering<'_> {
         if blocks[from].cold || !blocks[to].cold || self.function.phis(to).next().is_none() {
             return (self.block(to), self.edge_arguments(from, to));
         }
-        let (edge, position) = (self.new_block(), self.cursor.position());
-        self.cursor.func.layout.set_cold(edge);
-        self.cursor.goto_bottom(edge);
-        self.jump(from, to);
-        self.cursor.set_position(position);
+        let edge = self.landing(to);
+        self.builder.set_cold_block(edge);
         (edge, Vec::new())
     }
 

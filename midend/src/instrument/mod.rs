@@ -14,8 +14,6 @@ mod speculation;
 mod variables;
 mod versions;
 
-pub use runtime::meets_foreign_code;
-
 use crate::analysis::Analysis;
 use crate::notes::Notes;
 use crate::{Guidance, Settings, optimize};

@@ -1,11 +1,11 @@
 //! What a module imports from the runtime, and how it makes itself known to it.
 
 use crate::Settings;
-use crate::points_to::entry;
+use crate::borders::meets_foreign_code;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use usher_abi::calls::{self, flags};
-use usher_abi::libc::{WRAPPER_PREFIX, may_write_unseen, summary};
+use usher_abi::libc::{WRAPPER_PREFIX, summary};
 use usher_ir::{
     Builder, Convention, Definition, Function, Linkage, Loc, Module, Name, Signature, Span,
     Structor, Symbol, SymbolData, Terminator, Type,
@@ -112,16 +112,6 @@ fn structor(module: &mut Module, callee: &str, table: Symbol, flags: Option<u64>
     builder.terminate(Terminator::Return(None));
     module.define_function(function);
     Structor { function: symbol, priority: 0 }
-}
-
-/// Whether the module calls, or can be called by, code whose writes nobody accounts for.
-pub fn meets_foreign_code(module: &Module) -> bool {
-    let main = entry(module).map(|main| module.functions[main].symbol);
-    module.symbols.iter_enumerated().any(|(symbol, data)| match data.definition {
-        Definition::ImportedFunction => may_write_unseen(&data.name),
-        Definition::ImportedData => false,
-        _ => data.linkage != Linkage::Internal && Some(symbol) != main,
-    })
 }
 
 fn redirect_libc(module: &mut Module) -> FxHashMap<Symbol, Symbol> {

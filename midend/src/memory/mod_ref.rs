@@ -23,7 +23,23 @@ const LEAST_BUDGET: usize = 200_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Passed {
     pub region: Region,
-    pub is_output: bool,
+    pub touch: Touch,
+}
+
+impl Passed {
+    pub fn is_output(self) -> bool {
+        self.touch != Touch::Reads
+    }
+}
+
+/// The most that is done to a region.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Touch {
+    #[default]
+    Reads,
+    /// New objects are made, and the older ones are left alone.
+    Allocates,
+    Writes,
 }
 
 pub struct ModRef {
@@ -33,6 +49,11 @@ pub struct ModRef {
     /// Sorted by region, as are the lists of `calls`.
     pub functions: IndexVec<FuncId, Vec<Passed>>,
     pub calls: FxHashMap<Site, Vec<Passed>>,
+}
+
+/// The entry for `region` in a list of virtual parameters.
+pub fn find(list: &[Passed], region: Region) -> Option<Passed> {
+    list.binary_search_by_key(&region, |passed| passed.region).ok().map(|index| list[index])
 }
 
 /// Gives versions to those of the `wanted` regions that can have them.
@@ -86,21 +107,14 @@ pub fn analyze(
     }
     for (region, reach) in reaches {
         result.versioned[region] = true;
-        for (function, is_output) in reach.functions {
-            result.functions[function].push(Passed { region, is_output });
+        for (function, touch) in reach.functions {
+            result.functions[function].push(Passed { region, touch });
         }
-        for (call, is_output) in reach.calls {
-            result.calls.entry(call).or_default().push(Passed { region, is_output });
+        for (call, touch) in reach.calls {
+            result.calls.entry(call).or_default().push(Passed { region, touch });
         }
     }
     result
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Touch {
-    Reads,
-    Allocates,
-    Writes,
 }
 
 #[derive(Clone, Default)]
@@ -109,11 +123,11 @@ struct Users {
     count: usize,
 }
 
-/// Where one region is a virtual parameter, and whether it is an output there.
+/// Where one region is a virtual parameter.
 #[derive(Default)]
 struct Reach {
-    functions: FxHashMap<FuncId, bool>,
-    calls: FxHashMap<Site, bool>,
+    functions: FxHashMap<FuncId, Touch>,
+    calls: FxHashMap<Site, Touch>,
     cost: usize,
 }
 
@@ -140,17 +154,17 @@ impl Context<'_> {
         let mut seen = FxHashSet::default();
         let mut work = users.functions.clone();
         while let Some((function, touch)) = work.pop() {
-            let is_output = touch != Touch::Reads;
             if reach.cost > REGION_BUDGET
                 || is_shared && self.call_graph.asynchronous[function]
-                || is_output && self.jumped_into[function]
+                || touch != Touch::Reads && self.jumped_into[function]
             {
                 return None;
             }
             if Some(function) == owner || !seen.insert((function, touch)) {
                 continue;
             }
-            *reach.functions.entry(function).or_default() |= is_output;
+            let most = reach.functions.entry(function).or_default();
+            *most = touch.max(*most);
             for &call in &self.call_graph.callers[function] {
                 let is_own_call = context == Some(call);
                 let in_wrapper = self.points_to.wrappers[call.function];
@@ -164,7 +178,8 @@ impl Context<'_> {
                     continue;
                 }
                 reach.cost += 1;
-                *reach.calls.entry(call).or_default() |= is_output;
+                let most = reach.calls.entry(call).or_default();
+                *most = touch.max(*most);
                 let leaves_wrappers = touch == Touch::Allocates && (is_own_call || !in_wrapper);
                 work.push((call.function, if leaves_wrappers { Touch::Writes } else { touch }));
             }

@@ -76,7 +76,7 @@ fn touched(site: Site, regions: &Regions, mod_ref: &ModRef) -> Option<Touched> {
     }
     for passed in mod_ref.calls.get(&site).into_iter().flatten() {
         touched.reads.push(passed.region);
-        touched.writes.extend(passed.is_output.then_some(passed.region));
+        touched.writes.extend(passed.is_output().then_some(passed.region));
     }
     for list in [&mut touched.reads, &mut touched.writes] {
         list.sort_unstable();
@@ -124,7 +124,7 @@ fn build_function(
                 .push(ssa.versions.push(VersionData { region, origin }));
         }
     }
-    let outputs = mod_ref.functions[function].iter().filter(|passed| passed.is_output);
+    let outputs = mod_ref.functions[function].iter().filter(|passed| passed.is_output());
     let outputs: Vec<Region> = outputs.map(|passed| passed.region).collect();
     rename(&mut ssa, body, &cfg, &dominators, &touches, &outputs);
     ssa

@@ -3,13 +3,15 @@
 //! It uses none of the analyses, which makes it a witness against them.
 
 use super::{FunctionPlan, Plan, Write};
+use crate::borders::meets_foreign_code;
 use crate::points_to::summary_of;
 use index_vec::IndexVec;
 use smallvec::smallvec;
 use usher_ir::{Function, Module, Op, Param, Signature, Type, UnaryOp};
 
 pub fn full(module: &Module) -> Plan {
-    let any_unchecked_result = module.functions.iter().any(|body| body.attributes.unchecked_result);
+    let any_unchecked_result = meets_foreign_code(module)
+        || module.functions.iter().any(|body| body.attributes.unchecked_result);
     let functions =
         module.functions.iter().map(|body| function(module, body, any_unchecked_result));
     Plan { functions: functions.collect(), rules: IndexVec::new() }
@@ -55,11 +57,9 @@ fn function(module: &Module, body: &Function, any_unchecked_result: bool) -> Fun
                     continue;
                 }
                 let callee = symbol.and_then(|symbol| module.function_of(symbol));
-                let may_be_unchecked = match (callee, symbol) {
-                    (Some(callee), _) => module.functions[callee].attributes.unchecked_result,
-                    (None, Some(symbol)) if module.symbols[symbol].is_imported() => unchecked,
-                    (None, _) => unchecked || any_unchecked_result,
-                };
+                let may_be_unchecked = callee.map_or(unchecked || any_unchecked_result, |callee| {
+                    module.functions[callee].attributes.unchecked_result
+                });
                 decision.tracked = may_be_unchecked && body.ty(inst) != Type::Void;
                 decision.sends_scalars = unchecked && !call.args.is_empty();
                 decision.sends_aggregates = has_aggregate(&call.signature);

@@ -2,8 +2,8 @@
 //! those of the nodes that flow into it.
 
 use super::{FunctionPlan, Plan, Sources, Write, opt1};
+use crate::borders::meets_foreign_code;
 use crate::gamma::Gamma;
-use crate::instrument::meets_foreign_code;
 use crate::memory::effects::{Action, Source};
 use crate::memory::regions::{ESCAPED, Footprint, Region};
 use crate::memory::ssa::Origin;

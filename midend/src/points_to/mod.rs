@@ -105,6 +105,8 @@ pub struct PointsTo {
     /// The functions that unknown code may call, at any time and on any thread.
     pub escaped_functions: IndexVec<FuncId, bool>,
     pub wrappers: IndexVec<FuncId, bool>,
+    /// The wrappers whose result is the only way to reach a new object.
+    pub returns_fresh: IndexVec<FuncId, bool>,
     /// Calls of wrappers under which some wrapper had no clone, for want of depth or budget.
     pub uncloned_calls: FxHashSet<Site>,
 }
@@ -113,11 +115,6 @@ pub fn analyze(module: &Module) -> PointsTo {
     let mut rules = rules::Rules::new(module);
     solver::solve(&mut rules);
     rules.finish()
-}
-
-/// The function that runs the program, unless the module is only a part of one.
-pub fn entry(module: &Module) -> Option<FuncId> {
-    module.function_of(module.find_symbol("main")?)
 }
 
 impl PointsTo {

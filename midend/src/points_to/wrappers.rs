@@ -7,7 +7,7 @@ use super::libc::summary_of;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 use usher_abi::libc::Effect;
-use usher_ir::{Area, FuncId, Function, Module, Op, Terminator, Value};
+use usher_ir::{Area, FuncId, Function, Module, Op, Terminator, UnaryOp, Value};
 
 const MAX_INSTRUCTIONS: usize = 120;
 /// How deep wrappers of wrappers are followed.
@@ -38,16 +38,7 @@ fn returns_allocation(
     let mut seen = FxHashSet::default();
     while let Some(value) = results.pop() {
         match function.op(value) {
-            Op::Alloc { area: Area::Heap, .. } => return true,
-            Op::Call(call) => {
-                let Some(callee) = function.as_symbol(call.callee) else { continue };
-                let allocates = |effect: &Effect| matches!(effect, Effect::Allocates { .. });
-                if module.function_of(callee).is_some_and(|callee| wrappers[callee])
-                    || summary_of(module, callee).is_some_and(|it| it.effects.iter().any(allocates))
-                {
-                    return true;
-                }
-            }
+            _ if is_allocation(module, function, value, wrappers) => return true,
             op if (op.is_arithmetic() || matches!(op, Op::Phi(_))) && seen.insert(value) => {
                 op.for_each_operand(|operand| results.push(operand));
             }
@@ -55,4 +46,72 @@ fn returns_allocation(
         }
     }
     false
+}
+
+fn is_allocation(
+    module: &Module,
+    function: &Function,
+    value: Value,
+    wrappers: &IndexVec<FuncId, bool>,
+) -> bool {
+    let allocates = |effect: &Effect| matches!(effect, Effect::Allocates { .. });
+    match function.op(value) {
+        Op::Alloc { area, .. } => *area == Area::Heap,
+        Op::Call(call) => function.as_symbol(call.callee).is_some_and(|callee| {
+            module.function_of(callee).is_some_and(|callee| wrappers[callee])
+                || summary_of(module, callee).is_some_and(|it| it.effects.iter().any(allocates))
+        }),
+        _ => false,
+    }
+}
+
+/// The wrappers that return null or an object that is new, and that keep no other way to reach
+/// anything that they or their callees allocate for the call. Such a call is as good as `malloc`.
+pub fn find_fresh(module: &Module, wrappers: &IndexVec<FuncId, bool>) -> IndexVec<FuncId, bool> {
+    let mut fresh = index_vec![false; module.functions.len()];
+    for _ in 0..MAX_DEPTH {
+        fresh = (module.functions.iter_enumerated())
+            .map(|(id, function)| wrappers[id] && returns_fresh(module, function, wrappers, &fresh))
+            .collect();
+    }
+    fresh
+}
+
+fn returns_fresh(
+    module: &Module,
+    function: &Function,
+    wrappers: &IndexVec<FuncId, bool>,
+    fresh: &IndexVec<FuncId, bool>,
+) -> bool {
+    let mut new: FxHashSet<Value> = function
+        .placed()
+        .filter(|&value| is_allocation(module, function, value, wrappers))
+        .collect();
+    if !new.iter().all(|&value| is_allocation(module, function, value, fresh)) {
+        return false;
+    }
+    let is_choice =
+        |value: &Value| matches!(function.op(*value), Op::Phi(_) | Op::Unary(UnaryOp::Copy, _));
+    let operands = |value: Value| {
+        let mut operands = Vec::new();
+        function.op(value).for_each_operand(|operand| operands.push(operand));
+        operands
+    };
+    while let Some(choice) = function
+        .placed()
+        .filter(is_choice)
+        .find(|value| !new.contains(value) && operands(*value).iter().any(|it| new.contains(it)))
+    {
+        new.insert(choice);
+    }
+    let is_new = |value: &Value| new.contains(value) || function.as_constant(*value) == Some(0);
+    let keeps_them_new = |value: Value| match function.op(value) {
+        Op::Check { .. } | Op::Compare(..) => true,
+        _ if is_choice(&value) && new.contains(&value) => operands(value).iter().all(is_new),
+        _ => !operands(value).iter().any(|operand| new.contains(operand)),
+    };
+    let returns =
+        function.blocks.iter().filter(|block| matches!(block.terminator, Terminator::Return(_)));
+    function.placed().all(keeps_them_new)
+        && returns.filter_map(|block| block.terminator.operand()).all(|result| is_new(&result))
 }

@@ -2,8 +2,9 @@
 
 use super::updates::{self, Update};
 use super::{Adjacency, Edge, EdgeId, Flow, Kind, Node, Point, UNDEFINED, Vfg};
+use crate::borders::meets_foreign_code;
 use crate::memory::effects::{Action, Source};
-use crate::memory::mod_ref::{ModRef, Passed};
+use crate::memory::mod_ref::{self, ModRef, Passed};
 use crate::memory::regions::{Access, ESCAPED, Footprint, Region, Regions};
 use crate::memory::ssa::{Annotations, MemorySsa, Origin, Version};
 use crate::points_to::{Callee, PointsTo, Site};
@@ -28,6 +29,8 @@ struct Builder<'a> {
     others: FxHashMap<Kind, Node>,
     /// The node of each function's first version. The others follow it.
     first_versions: IndexVec<FuncId, Node>,
+    /// A function of another module may fall off its end.
+    has_neighbours: bool,
     /// The parameters that each function uses.
     params: IndexVec<FuncId, Vec<(usize, Value)>>,
 }
@@ -41,6 +44,7 @@ pub fn build(inputs: Inputs) -> Vfg {
         values: functions.iter().map(|body| index_vec![None; body.insts.len()]).collect(),
         others: FxHashMap::default(),
         first_versions: IndexVec::new(),
+        has_neighbours: meets_foreign_code(inputs.module),
         params: functions.iter().map(unchecked_params).collect(),
     };
     for (function, ssa) in inputs.ssa.iter_enumerated() {
@@ -263,14 +267,10 @@ impl<'a> Builder<'a> {
         Some(hub)
     }
 
-    fn passed(list: &[Passed], region: Region) -> Option<Passed> {
-        list.binary_search_by_key(&region, |passed| passed.region).ok().map(|index| list[index])
-    }
-
     /// Whether every callee takes the region in and gives it back, so that no edge need go past.
     fn passes_through_callees(&self, site: Site, region: Region) -> bool {
         let Inputs { points_to, mod_ref, .. } = self.inputs;
-        let outputs = |list: &[Passed]| Self::passed(list, region).is_some_and(|it| it.is_output);
+        let outputs = |list: &[Passed]| mod_ref::find(list, region).is_some_and(Passed::is_output);
         mod_ref.calls.get(&site).is_some_and(|list| outputs(list))
             && points_to.callees(site).iter().all(|callee| match *callee {
                 Callee::Defined(callee) => outputs(&mod_ref.functions[callee]),
@@ -284,21 +284,18 @@ impl<'a> Builder<'a> {
         for &callee in self.inputs.points_to.callees(site) {
             match (callee, result) {
                 (Callee::Defined(callee), _) => self.call_defined(site, call, callee),
-                (Callee::Unknown, Some(result)) if caller.attributes.unchecked_params => {
+                (Callee::Unknown, Some(result))
+                    if caller.attributes.unchecked_params || self.has_neighbours =>
+                {
                     self.edge(UNDEFINED, result, Flow::Global);
                 }
-                (Callee::Unknown, Some(result)) if !self.is_import(caller, call) => {
+                (Callee::Unknown, Some(result)) => {
                     let results = self.node(Kind::EscapedResults);
                     self.edge(results, result, Flow::Global);
                 }
                 _ => {}
             }
         }
-    }
-
-    fn is_import(&self, caller: &Function, call: &Call) -> bool {
-        let symbol = caller.as_symbol(call.callee);
-        symbol.is_some_and(|symbol| self.inputs.module.symbols[symbol].is_imported())
     }
 
     fn call_defined(&mut self, site: Site, call: &Call, callee: FuncId) {
@@ -317,16 +314,17 @@ impl<'a> Builder<'a> {
         }
 
         let (ssa, Annotations { mus, chis }) = (&self.inputs.ssa[callee], self.annotations(site));
-        for &Passed { region, is_output } in
+        for &passed @ Passed { region, .. } in
             self.inputs.mod_ref.calls.get(&site).into_iter().flatten()
         {
-            if Self::passed(&self.inputs.mod_ref.functions[callee], region).is_none() {
+            if mod_ref::find(&self.inputs.mod_ref.functions[callee], region).is_none() {
                 continue;
             }
             if let Some(actual) = self.find(site.function, mus, region) {
                 self.edge(actual, self.version(callee, ssa.entries[&region]), Flow::Call(site));
             }
-            let Some(chi) = self.find(site.function, chis, region).filter(|_| is_output) else {
+            let Some(chi) = self.find(site.function, chis, region).filter(|_| passed.is_output())
+            else {
                 continue;
             };
             for (_, outputs) in &ssa.outputs {

@@ -2,7 +2,8 @@
 
 use super::Inputs;
 use crate::memory::effects::{Action, Target};
-use crate::memory::regions::Access;
+use crate::memory::mod_ref::{self, Touch};
+use crate::memory::regions::{Access, Region};
 use crate::memory::ssa::{FunctionSsa, Origin, Version};
 use crate::points_to::Site;
 use rustc_hash::FxHashSet;
@@ -78,15 +79,12 @@ fn before_allocation(
             Origin::Entry => return None,
             Origin::Phi { ref inputs } => work.extend(inputs.iter().map(|&(_, input)| input)),
             Origin::Chi { inst, old } => {
-                let earlier = only_write(inputs, Site { function, value: inst })?;
-                let allocates = match earlier.effect.target {
-                    Target::New => inst == newest,
-                    Target::Slot(slot) => *body.op(newest) == Op::Slot(slot),
-                    _ => false,
-                };
-                if allocates && found.replace(old).is_none() {
+                let site = Site { function, value: inst };
+                if allocates(inputs, site, ssa.versions[version].region, newest) {
+                    found.replace(old).is_none().then_some(())?;
                     continue;
                 }
+                let earlier = only_write(inputs, site)?;
                 if base(body, earlier) != Some(newest) {
                     return None;
                 }
@@ -95,4 +93,23 @@ fn before_allocation(
         }
     }
     found
+}
+
+/// Whether all that the instruction does to `region` is to make the object at `newest`.
+fn allocates(inputs: &Inputs, site: Site, region: Region, newest: Value) -> bool {
+    let body = &inputs.module.functions[site.function];
+    if let Op::Call(call) = body.op(site.value)
+        && let Some(passed) = inputs.mod_ref.calls.get(&site)
+    {
+        let callee =
+            body.as_symbol(call.callee).and_then(|callee| inputs.module.function_of(callee));
+        return site.value == newest
+            && mod_ref::find(passed, region).is_some_and(|it| it.touch == Touch::Allocates)
+            && callee.is_some_and(|callee| inputs.points_to.returns_fresh[callee]);
+    }
+    only_write(inputs, site).is_some_and(|write| match write.effect.target {
+        Target::New => site.value == newest,
+        Target::Slot(slot) => *body.op(newest) == Op::Slot(slot),
+        Target::At { .. } | Target::Around(_) => false,
+    })
 }

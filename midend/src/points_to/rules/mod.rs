@@ -86,7 +86,7 @@ impl<'a> Rules<'a> {
 
     fn globals(&mut self) {
         let module = self.module;
-        let entry = super::entry(module);
+        let entry = crate::borders::entry(module);
         for (symbol, data) in module.symbols.iter_enumerated() {
             let is_visible = data.linkage != Linkage::Internal || data.retained;
             match &data.definition {

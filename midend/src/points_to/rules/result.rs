@@ -2,7 +2,7 @@
 
 use super::Rules;
 use crate::points_to::graph::Node;
-use crate::points_to::{Location, PointsTo, SetId, UNKNOWN};
+use crate::points_to::{Location, PointsTo, SetId, UNKNOWN, wrappers};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 use usher_ir::{FuncId, Value};
@@ -64,6 +64,7 @@ impl Rules<'_> {
             callees: self.callees,
             ids: self.graph.ids,
             escaped_functions: self.escaped_functions,
+            returns_fresh: wrappers::find_fresh(self.module, &self.wrappers),
             wrappers: self.wrappers,
             uncloned_calls: self.uncloned_calls,
         }
