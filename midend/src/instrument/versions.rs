@@ -10,6 +10,7 @@
 
 use super::emit::{Emitter, Version};
 use super::known_clean::Range;
+use super::speculation::Mode;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -178,7 +179,13 @@ impl Crossings {
         let point = earlier.find_map(|(position, &inst)| {
             let (after, op) = (Point::before(block, position + 1), body.op(inst));
             let is_effect = op.has_effect() && !matches!(op, Op::Check { .. });
-            if is_effect || matches!(op, Op::Phi(_)) || self.exits.contains_key(&after) {
+            // The fast version would compute its shadow again, without the speculated operands'.
+            let is_carried = emitter.speculation.modes[inst] == Mode::Carried;
+            if is_effect
+                || is_carried
+                || matches!(op, Op::Phi(_))
+                || self.exits.contains_key(&after)
+            {
                 return Some(after);
             }
             Some(Point::past_guard(block, position)).filter(|point| self.exits.contains_key(point))
