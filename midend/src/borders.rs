@@ -1,7 +1,7 @@
 //! Where a module meets the rest of the program.
 
-use usher_abi::libc::may_write_unseen;
-use usher_ir::{Definition, FuncId, Linkage, Module};
+use usher_abi::libc::{may_write_unseen, summary};
+use usher_ir::{Definition, FuncId, Linkage, Module, SymbolData};
 
 /// The function that runs the program, unless the module is only a part of one.
 pub fn entry(module: &Module) -> Option<FuncId> {
@@ -10,10 +10,27 @@ pub fn entry(module: &Module) -> Option<FuncId> {
 
 /// Whether the module calls, or can be called by, code whose writes nobody accounts for.
 pub fn meets_foreign_code(module: &Module) -> bool {
+    exports(module) || imported_functions(module).any(|data| may_write_unseen(&data.name))
+}
+
+/// Whether the module is linked with others than libc, whose functions it may get pointers to.
+pub fn has_neighbours(module: &Module) -> bool {
+    let is_optional = |data: &SymbolData| {
+        data.linkage == Linkage::Weak || matches!(&*data.name, "dlopen" | "dlsym")
+    };
+    exports(module)
+        || imported_functions(module)
+            .any(|data| summary(&data.name).is_none() && !is_optional(data))
+}
+
+fn exports(module: &Module) -> bool {
     let main = entry(module).map(|main| module.functions[main].symbol);
-    module.symbols.iter_enumerated().any(|(symbol, data)| match data.definition {
-        Definition::ImportedFunction => may_write_unseen(&data.name),
-        Definition::ImportedData => false,
-        _ => data.linkage != Linkage::Internal && Some(symbol) != main,
+    let mut symbols = module.symbols.iter_enumerated();
+    symbols.any(|(symbol, data)| {
+        !data.is_imported() && data.linkage != Linkage::Internal && Some(symbol) != main
     })
+}
+
+fn imported_functions(module: &Module) -> impl Iterator<Item = &SymbolData> {
+    module.symbols.iter().filter(|data| matches!(data.definition, Definition::ImportedFunction))
 }

@@ -3,14 +3,14 @@
 //! It uses none of the analyses, which makes it a witness against them.
 
 use super::{FunctionPlan, Plan, Write};
-use crate::borders::meets_foreign_code;
+use crate::borders::has_neighbours;
 use crate::points_to::summary_of;
 use index_vec::IndexVec;
 use smallvec::smallvec;
 use usher_ir::{Function, Module, Op, Param, Signature, Type, UnaryOp};
 
 pub fn full(module: &Module) -> Plan {
-    let any_unchecked_result = meets_foreign_code(module)
+    let any_unchecked_result = has_neighbours(module)
         || module.functions.iter().any(|body| body.attributes.unchecked_result);
     let functions =
         module.functions.iter().map(|body| function(module, body, any_unchecked_result));

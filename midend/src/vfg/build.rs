@@ -2,7 +2,7 @@
 
 use super::updates::{self, Update};
 use super::{Adjacency, Edge, EdgeId, Flow, Kind, Node, Point, UNDEFINED, Vfg};
-use crate::borders::meets_foreign_code;
+use crate::borders::has_neighbours;
 use crate::memory::effects::{Action, Source};
 use crate::memory::mod_ref::{self, ModRef, Passed};
 use crate::memory::regions::{Access, ESCAPED, Footprint, Region, Regions};
@@ -44,7 +44,7 @@ pub fn build(inputs: Inputs) -> Vfg {
         values: functions.iter().map(|body| index_vec![None; body.insts.len()]).collect(),
         others: FxHashMap::default(),
         first_versions: IndexVec::new(),
-        has_neighbours: meets_foreign_code(inputs.module),
+        has_neighbours: has_neighbours(inputs.module),
         params: functions.iter().map(unchecked_params).collect(),
     };
     for (function, ssa) in inputs.ssa.iter_enumerated() {
