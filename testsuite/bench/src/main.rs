@@ -3,6 +3,7 @@
 
 mod measure;
 mod options;
+mod plant;
 mod tables;
 
 use measure::{Cost, measure};
@@ -21,7 +22,9 @@ struct Build {
 }
 
 fn main() -> ExitCode {
-    match Options::parse(std::env::args().skip(1)).and_then(|options| benchmark(&options)) {
+    let mut arguments = std::env::args().skip(1).peekable();
+    let task = if arguments.next_if_eq("plant").is_some() { plant::plant } else { benchmark };
+    match Options::parse(arguments).and_then(|options| task(&options)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(message) => {
             eprintln!("usher-bench: {message}");

@@ -6,7 +6,7 @@ use usher_bench::{PROGRAMS, Program};
 const HELP: &str = "\
 Builds real libraries with clang and with usher, compares their output, and prints the costs.
 
-usage: cargo run -p usher-bench -- [OPTION]...
+usage: cargo run -p usher-bench -- [plant] [OPTION]...
 
   --programs LIST   of zlib,bzip2,lua,sqlite,lz4,zstd (default: all of them)
   --configs LIST    of clang,msan,plain,none,tl,tl+at,opt1,opt2,all (default: all of them)
@@ -18,6 +18,12 @@ usage: cargo run -p usher-bench -- [OPTION]...
   --usher PATH      this binary, in place of a fresh release build
   --clang PATH      default: the newest clang on PATH
   --folder PATH     where the builds go (default: target/bench)
+
+With `plant`, blanks one initialising line at a time, and counts the bugs that each compiler reports.
+It takes --programs, -O, --usher, --clang, --folder and:
+
+  --bugs N          stop at this many bugs that clang -O0 reports (default: 100)
+  --seed N          chooses the order of the lines (default: 1)
 
 example: cargo run -p usher-bench -- --programs lua,zlib --configs msan,plain,all --reuse-clang
 ";
@@ -32,6 +38,8 @@ pub struct Options {
     pub origins: usize,
     pub repetitions: usize,
     pub size: usize,
+    pub bugs: usize,
+    pub seed: usize,
     pub reuse_clang: bool,
     pub usher: Option<PathBuf>,
     pub clang: Option<PathBuf>,
@@ -47,6 +55,8 @@ impl Options {
             origins: 0,
             repetitions: 5,
             size: 100,
+            bugs: 100,
+            seed: 1,
             reuse_clang: false,
             usher: None,
             clang: None,
@@ -70,6 +80,8 @@ impl Options {
                 "--origins" => options.origins = count(value()?)?,
                 "--repetitions" => options.repetitions = count(value()?)?,
                 "--size" => options.size = count(value()?)?,
+                "--bugs" => options.bugs = count(value()?)?,
+                "--seed" => options.seed = count(value()?)?,
                 "--reuse-clang" => options.reuse_clang = true,
                 "--usher" => options.usher = Some(value()?.into()),
                 "--clang" => options.clang = Some(value()?.into()),
