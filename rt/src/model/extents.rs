@@ -12,6 +12,8 @@ pub const UCONTEXT: usize = 968;
 pub const DIRENT_NAME: usize = 19;
 pub const EPOLL_CTL_DEL: usize = 2;
 pub const PR_GET_NAME: usize = 16;
+pub const EINTR: usize = sys::EINTR as usize;
+pub const TIMER_ABSTIME: usize = 1;
 pub const REG_STARTEND: usize = 4;
 
 unsafe extern "C" {

@@ -11,6 +11,10 @@ const NAME_SIZE: usize = 8;
 const VECTORS: usize = 16;
 const CONTROL: usize = 32;
 const FLAGS: usize = 48;
+/// `msg_len`, which follows it in `struct mmsghdr`.
+const TRANSFERRED: usize = 56;
+
+const IOV_MAX: usize = 1024;
 
 const AF_UNIX: u16 = 1;
 const AF_INET: u16 = 2;
@@ -22,7 +26,6 @@ fn half_word(address: usize) -> usize {
 
 /// The address and the size in each `struct iovec`.
 fn vectors(start: usize, count: usize) -> impl Iterator<Item = (usize, usize)> {
-    const IOV_MAX: usize = 1024;
     let count = if count <= IOV_MAX { count } else { 0 };
     (0..count).map(move |index| (word(start + 16 * index), word(start + 16 * index + 8)))
 }
@@ -104,11 +107,24 @@ pub fn reads_message(call: &Call, message: usize) {
     }
 }
 
-pub fn sends_messages(call: &Call, messages: usize, count: usize) {
-    for message in (messages..).step_by(64).take(count) {
-        reads_message(call, message);
-        define(message + 56, 4);
-    }
+fn messages(start: usize, count: usize) -> impl Iterator<Item = usize> {
+    (start..).step_by(64).take(count.min(IOV_MAX))
+}
+
+pub fn reads_messages(call: &Call, start: usize, count: usize) {
+    messages(start, count).for_each(|message| reads_message(call, message));
+}
+
+pub fn writes_sent_sizes(_: &Call, start: usize, count: usize) {
+    messages(start, count).for_each(|message| define(message + TRANSFERRED, 4));
+}
+
+/// `room` is what there was for the sender's address.
+fn writes_message(call: &Call, message: usize, room: usize, received: usize) {
+    writes_vectors(call, word(message + VECTORS), word(message + VECTORS + 8), received);
+    define(word(message), room.min(half_word(message + NAME_SIZE)));
+    define(word(message + CONTROL), word(message + CONTROL + 8));
+    define(message + FLAGS, 4);
 }
 
 pub fn receive_message(call: &mut Call) {
@@ -116,10 +132,32 @@ pub fn receive_message(call: &mut Call) {
     reads_header(call, message);
     let (room, received) = (half_word(message + NAME_SIZE), call.result());
     if ok(received) {
-        writes_vectors(call, word(message + VECTORS), word(message + VECTORS + 8), received);
-        define(word(message), room.min(half_word(message + NAME_SIZE)));
-        define(word(message + CONTROL), word(message + CONTROL + 8));
-        define(message + FLAGS, 4);
+        writes_message(call, message, room, received);
+    }
+}
+
+pub fn receive_messages(call: &mut Call) {
+    let [_, start, count, ..] = call.args;
+    // No address has more than 128 bytes.
+    let mut rooms = [0u8; IOV_MAX];
+    for (message, room) in messages(start, int(count)).zip(&mut rooms) {
+        reads_header(call, message);
+        *room = half_word(message + NAME_SIZE).min(128) as u8;
+    }
+    for (message, room) in messages(start, int(call.result())).zip(rooms) {
+        define(message + TRANSFERRED, 4);
+        writes_message(call, message, room.into(), half_word(message + TRANSFERRED));
+    }
+}
+
+/// With `UTIME_NOW` or `UTIME_OMIT`, the seconds are ignored.
+pub fn reads_file_times(call: &Call, times: usize) {
+    const UTIME_OMIT: usize = (1 << 30) - 2;
+    for time in [times, times + TIME] {
+        reads_at(call, time, 8, 8);
+        if word(time + 8) < UTIME_OMIT {
+            reads(call, time, 8);
+        }
     }
 }
 

@@ -78,6 +78,22 @@ pub fn convert_encoding(call: &mut Call) {
     define(output, word(to) - output);
 }
 
+/// Only when a long option matches are its index and its `flag` stored.
+pub fn next_long_option(call: &mut Call) {
+    const OPTION: usize = 32;
+    const FLAG: usize = 16;
+    let ([_, _, _, options, wanted_index, _], mut own_index) = (call.args, -1i32);
+    call.args[4] = raw::address_of_mut(&mut own_index);
+    let own_index = call.args[4];
+    call.result();
+    let Ok(index) = u32::try_from(raw::read::<i32>(own_index)) else { return };
+    define(word(options + OPTION * index as usize + FLAG), 4);
+    if wanted_index != 0 {
+        raw::write(wanted_index, index);
+        define(wanted_index, 4);
+    }
+}
+
 /// The offsets in `struct tm` of the members that a format's conversions stand for.
 fn time_members(format: usize) -> impl Iterator<Item = usize> {
     const SECOND: u8 = 0;

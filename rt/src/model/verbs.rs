@@ -49,6 +49,11 @@ pub fn writes(_: &Call, address: usize, size: usize) {
 // They differ from `writes` only in their summaries.
 pub use {writes as writes_any, writes as writes_library, writes as writes_pointers};
 
+/// Writes a member of a structure.
+pub fn writes_at(_: &Call, address: usize, offset: usize, size: usize) {
+    define(address + offset, size);
+}
+
 pub fn writes_string(_: &Call, text: usize) {
     define(text, length(text) + 1);
 }

@@ -24,6 +24,9 @@ macro_rules! effect {
     (writes($at:ident $($rest:tt)*)) => {
         Effect::Writes(one!($at))
     };
+    (writes_at($at:ident $($rest:tt)*)) => {
+        Effect::Writes(one!($at))
+    };
     (writes_string($at:ident)) => {
         Effect::Writes(one!($at))
     };

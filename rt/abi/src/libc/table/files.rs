@@ -42,13 +42,15 @@ table! {
         utime(path, times) { string(path), reads(times, 16) };
         utimes | lutimes (path, times) { string(path), reads(times, 32) };
         futimes(file, times) { reads(times, 32) };
-        // With `UTIME_NOW` or `UTIME_OMIT`, the seconds are ignored.
-        futimens(file, times) { reads_at(times, 8, 8), reads_at(times, 24, 8) };
-        utimensat(folder, path, times) { string(path), reads_at(times, 8, 8), reads_at(times, 24, 8) };
+        futimesat(folder, path, times) { string(path), reads(times, 32) };
+        futimens(file, times) { reads_file_times(times) };
+        utimensat(folder, path, times) { string(path), reads_file_times(times) };
         getxattr | lgetxattr (path, name, value, size) { string(path), string(name) } -> n if ok(n) => { writes(value, n.min(size)) };
         fgetxattr(file, name, value, size) { string(name) } -> n if ok(n) => { writes(value, n.min(size)) };
         setxattr | lsetxattr (path, name, value, size) { string(path), string(name), reads(value, size) };
         fsetxattr(file, name, value, size) { string(name), reads(value, size) };
+        removexattr | lremovexattr (path, name) { string(path), string(name) };
+        fremovexattr(file, name) { string(name) };
         listxattr | llistxattr (path, names, size) { string(path) } -> n if ok(n) => { writes(names, n.min(size)) };
         flistxattr(file, names, size) -> n if ok(n) => { writes(names, n.min(size)) };
 
@@ -63,11 +65,19 @@ table! {
 
         tcgetattr(file, settings) -> r if zero(r) => { writes(settings, 60) };
         tcsetattr(file, when, settings) { reads(settings, 16) };
+        // `c_cflag` is at 8, `c_cc[VTIME]` and `c_cc[VMIN]` at 22, and the two speeds at 52.
+        cfsetispeed(settings) { reads_at(settings, 8, 4) } -> r if zero(r) => { writes_at(settings, 52, 4) };
+        cfsetospeed(settings) { reads_at(settings, 8, 4) } -> r if zero(r) => { writes_at(settings, 56, 4) };
+        cfsetspeed(settings) { reads_at(settings, 8, 4) } -> r if zero(r) => { writes_at(settings, 52, 8) };
+        cfgetispeed | cfgetospeed (settings) { reads_at(settings, 8, 4) };
+        cfmakeraw(settings) { writes_at(settings, 22, 2) };
+        setmntent(path, mode) { string(path), string(mode), returns_library() };
         ttyname_r | ptsname_r (file, buffer) -> r if zero(r) => { writes_string(buffer) };
-        openpty(leader, follower, name) -> r if zero(r) => { writes(leader, 4), writes(follower, 4), writes_string(name) };
+        openpty(leader, follower, name, settings, window) { reads(settings, 16), reads(window, 4) }
+            -> r if zero(r) => { writes(leader, 4), writes(follower, 4), writes_string(name) };
     }
     unwrapped {
-        fdopendir | readdir | readdir64 | ttyname | ptsname () { returns_library() };
+        fdopendir | readdir | readdir64 | ttyname | ptsname | getmntent () { returns_library() };
         get_current_dir_name() { returns_unknown() };
         globfree | globfree64 | wordfree | alphasort | alphasort64 | versionsort (first) { all_escape(first) };
     }
@@ -76,6 +86,7 @@ table! {
         fchmod fchown fchdir umask flock lockf lockf64 fpathconf posix_fadvise posix_fadvise64 posix_fallocate
         posix_fallocate64 fallocate fallocate64 readahead sync_file_range closedir rewinddir seekdir telldir dirfd
         eventfd eventfd_write inotify_init inotify_init1 inotify_rm_watch isatty tcdrain tcflush tcflow tcgetpgrp
-        tcsetpgrp cfgetispeed cfgetospeed posix_openpt grantpt unlockpt gnu_dev_major gnu_dev_minor gnu_dev_makedev
+        tcsetpgrp posix_openpt grantpt unlockpt gnu_dev_major gnu_dev_minor gnu_dev_makedev
+        endmntent tcsendbreak tcgetsid
     }
 }

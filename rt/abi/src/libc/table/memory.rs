@@ -15,6 +15,7 @@ table! {
         swab(from, to, size) { reads(from, size & !1), writes(to, size & !1) };
 
         qsort | qsort_r (base) { all_escape(base) } by sort;
+        tsearch | tfind | tdelete (key, root) { reads(root, 8), all_escape(key), returns_unknown() };
 
         mprotect(start, size, protection) { escapes(start) }
             -> r if zero(r) && protection & 1 == 0 => { writes(start, size) };
@@ -45,6 +46,7 @@ table! {
         munmap(start) { escapes(start) };
 
         bsearch | lfind (key) { all_escape(key), returns_unknown() };
+        twalk | twalk_r | tdestroy (root) { all_escape(root) };
     }
     plain {
         malloc_usable_size malloc_trim mallopt msync mlock munlock mlockall munlockall posix_madvise

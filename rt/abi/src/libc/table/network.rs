@@ -17,18 +17,26 @@ table! {
             -> n if ok(n) => { writes_pointers(buffer, n.min(size)) };
         sendmsg(socket, message) { reads_message(message) };
         recvmsg(socket, message) { escapes(message) } by receive_message;
-        sendmmsg(socket, messages, count) { sends_messages(messages, int(count)) };
+        sendmmsg(socket, messages, count) { reads_messages(messages, int(count)) } -> n => { writes_sent_sizes(messages, int(n)) };
+        recvmmsg(socket, messages, count, flags, timeout) { escapes(messages), reads(timeout, TIME), writes(timeout, 0) } by receive_messages;
 
         poll | __poll_chk (polls, count) { reads_polls(polls, count) } -> r if ok(r) || interrupted() => { writes_polls(polls, count) };
         ppoll | __ppoll_chk (polls, count, timeout, mask) { reads_polls(polls, count), reads(timeout, TIME), reads(mask, 8) }
             -> r if ok(r) || interrupted() => { writes_polls(polls, count) };
-        select | pselect (count, readable, writable, failed, timeout) {
+        pselect(count, readable, writable, failed, timeout, mask) {
+            reads(readable, bits(count)), reads(writable, bits(count)), reads(failed, bits(count)), reads(timeout, TIME),
+            reads(mask, 8), writes(readable, 0), writes(writable, 0), writes(failed, 0)
+        };
+        select(count, readable, writable, failed, timeout) {
             reads(readable, bits(count)), reads(writable, bits(count)), reads(failed, bits(count)), reads(timeout, TIME),
             writes(readable, 0), writes(writable, 0), writes(failed, 0), writes(timeout, 0)
         };
         // The kernel only hands the `data` member back, and often half of it is set.
         epoll_ctl(set, operation, file, event) { reads(event, when(int(operation) != EPOLL_CTL_DEL, 4)), exports(event) };
-        epoll_wait | epoll_pwait | epoll_pwait2 (set, events) -> n if ok(n) => { writes_pointers(events, 12 * int(n)) };
+        epoll_wait(set, events) -> n if ok(n) => { writes_pointers(events, 12 * int(n)) };
+        epoll_pwait(set, events, most, timeout, mask) { reads(mask, 8) } -> n if ok(n) => { writes_pointers(events, 12 * int(n)) };
+        epoll_pwait2(set, events, most, timeout, mask) { reads(timeout, TIME), reads(mask, 8) }
+            -> n if ok(n) => { writes_pointers(events, 12 * int(n)) };
 
         inet_addr | inet_network | if_nametoindex (text) { string(text) };
         inet_aton(text, address) { string(text) } -> r if !zero(r) => { writes(address, 4) };
@@ -41,13 +49,16 @@ table! {
         getifaddrs(found) -> r if zero(r) => { writes_pointers(found, 8) };
         gethostbyname | gethostbyname2 | getprotobyname (name) { string(name), returns_library() };
         getservbyname(name, protocol) { string(name), string(protocol), returns_library() };
+        getservbyport(port, protocol) { string(protocol), returns_library() };
+        gethostbyaddr(address, size) { reads(address, int(size)), returns_library() };
         gethostname | getdomainname | __gethostname_chk | getlogin_r (buffer, size) -> r if zero(r) => { writes(buffer, bounded(buffer, size)) };
     }
     unwrapped {
-        inet_ntoa | gai_strerror | hstrerror | getprotobynumber () { returns_library() };
+        inet_ntoa | gai_strerror | hstrerror | getprotobynumber | getservent () { returns_library() };
         __cmsg_nxthdr(message, header) { returns_into(header) };
     }
     plain {
         socket listen shutdown htons htonl ntohs ntohl epoll_create epoll_create1 freeaddrinfo freeifaddrs __fdelt_chk
+        setservent endservent sockatmark
     }
 }

@@ -8,10 +8,13 @@ table! {
         fexecve(file, arguments, environment) { reads_strings(arguments, !0), reads_strings(environment, !0) };
         execl | execlp | execle (path) { string(path), reads_listed_strings(path), all_escape(path) };
         posix_spawn | posix_spawnp (child, path, actions, attributes, arguments, environment)
-            { string(path), reads_strings(arguments, !0), reads_strings(environment, !0) } -> r if zero(r) => { writes(child, 4) };
+            { string(path), reads(actions, 8), reads(attributes, 2), reads_strings(arguments, !0), reads_strings(environment, !0) }
+            -> r if zero(r) => { writes(child, 4) };
         posix_spawn_file_actions_init(actions) { writes_library(actions, 80) };
+        posix_spawn_file_actions_addchdir_np(actions, path) { string(path) };
         posix_spawn_file_actions_addopen(actions, file, path) { string(path) };
         posix_spawnattr_init(attributes) { writes(attributes, 336) };
+        posix_spawnattr_setsigmask | posix_spawnattr_setsigdefault (attributes, set) { reads(set, 8) };
         wait(status) -> r if int(r) > 0 => { writes(status, 4) };
         waitpid(child, status) -> r if int(r) > 0 => { writes(status, 4) };
         wait3(status, flags, usage) -> r if int(r) > 0 => { writes(status, 4), writes(usage, RUSAGE) };
@@ -29,10 +32,19 @@ table! {
         sched_setaffinity | pthread_setaffinity_np (who, size, set) { reads(set, size) };
         __sched_cpucount(size, set) { reads(set, size) };
         sched_getparam(process, priority) -> r if zero(r) => { writes(priority, 4) };
+        sched_setparam(process, priority) { reads(priority, 4) };
+        getcpu(processor, node) -> r if zero(r) => { writes(processor, 4), writes(node, 4) };
+        // A message starts with its type, which its size leaves out.
+        msgsnd(queue, message, size) { reads(message, size.saturating_add(8)), exports(message) };
+        msgrcv(queue, message) -> n if ok(n) => { writes_pointers(message, n + 8) };
+        semop(set, operations, count) { reads(operations, 6 * int(count)) };
         backtrace(addresses) -> n => { writes_library(addresses, 8 * int(n)) };
         dladdr(address, info) -> r if !zero(r) => { writes_pointers(info, 32) };
 
         getgroups(size, groups) -> n => { writes(groups, 4 * int(n).min(int(size))) };
+        setgroups(count, groups) { reads(groups, 4 * int(count)) };
+        initgroups | ftok (name) { string(name) };
+        getpass(prompt) { string(prompt), returns_library() };
         getresuid | getresgid (real, effective, saved) { writes(real, 4), writes(effective, 4), writes(saved, 4) };
         getpwnam | getgrnam (name) { string(name), returns_library() };
         getpwnam_r(name, entry, buffer, size, found) { string(name), all_escape(entry) } -> _r => { writes_user(found) };
@@ -68,7 +80,7 @@ table! {
         sysconf getdtablesize get_nprocs get_nprocs_conf sched_yield sched_getcpu sched_get_priority_max sched_get_priority_min
         kill killpg raise tgkill siginterrupt __libc_current_sigrtmin __libc_current_sigrtmax backtrace_symbols_fd
         posix_spawn_file_actions_destroy posix_spawn_file_actions_addclose posix_spawn_file_actions_adddup2
-        posix_spawnattr_destroy posix_spawnattr_setflags posix_spawnattr_setpgroup posix_spawnattr_setsigmask
-        posix_spawnattr_setsigdefault dlclose
+        posix_spawnattr_destroy posix_spawnattr_setflags posix_spawnattr_setpgroup
+        dlclose setresuid setresgid setpgrp msgget semget shmget personality
     }
 }

@@ -27,6 +27,7 @@ table! {
         printf | warn | warnx (format) { string(format), prints(format) };
         fprintf | dprintf | syslog | err | errx | __printf_chk (to, format) { string(format), prints(format) };
         __fprintf_chk | __dprintf_chk | __syslog_chk | error (to, flag, format) { string(format), prints(format) };
+        error_at_line(status, error, file, line, format) { string(file), string(format), prints(format) };
         sprintf(to, format) { string(format), prints(format) } -> n => { writes_formatted(to, n, !0) };
         snprintf(to, size, format) { string(format), prints(format) } -> n => { writes_formatted(to, n, size) };
         __sprintf_chk(to, flag, room, format) { string(format), prints(format) } -> n => { writes_formatted(to, n, !0) };

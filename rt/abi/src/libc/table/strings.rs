@@ -11,6 +11,8 @@ table! {
         strncat | __strncat_chk (to, from, most) { string(to), reads(from, bounded(from, most)), returns(to) }
             -> _r => { writes_string(to) };
         strdup | __strdup (text) { string(text), allocates_defined() };
+        strlcpy | __strlcpy_chk (to, from, size) { string(from) } -> n => { writes(to, size.min(n + 1)) };
+        strlcat | __strlcat_chk (to, from, size) { reads(to, bounded(to, size)), string(from) } -> n => { writes(to, size.min(n + 1)) };
         strndup | __strndup (text, most) { reads(text, bounded(text, most)), allocates_defined() };
 
         strcasecmp | strcasecmp_l (a, b) { reads(a, caseless(a, b, !0)), reads(b, caseless(a, b, !0)) };
@@ -50,6 +52,9 @@ table! {
         newlocale(mask, name) { string(name), returns_library() };
         gettext(text) { string(text), returns(text), returns_library() };
         dgettext | dcgettext (domain, text) { string(domain), string(text), returns(text), returns_library() };
+        ngettext(one, many) { string(one), string(many), returns(one), returns(many), returns_library() };
+        dngettext | dcngettext (domain, one, many)
+            { string(domain), string(one), string(many), returns(one), returns(many), returns_library() };
         textdomain(domain) { string(domain), returns_library() };
         bindtextdomain | bind_textdomain_codeset (domain, value) { string(domain), string(value), returns_library() };
 
@@ -59,6 +64,9 @@ table! {
         putenv(text) { string(text), escapes(text) };
         confstr(name, buffer, size) -> n => { writes(buffer, n.min(size)) };
         getopt | __posix_getopt (count, arguments, options) { reads_strings(arguments, int(count)), string(options) };
+        getopt_long | getopt_long_only (count, arguments, options, long_options, index)
+            { reads_strings(arguments, int(count)), string(options), escapes(long_options), writes(index, 0) } by next_long_option;
+        rpmatch(answer) { string(answer) };
 
         regcomp(compiled, pattern) { string(pattern), writes_library(compiled, 64) };
         regexec(compiled, text, count, matches, flags) { reads(text, when(flags & REG_STARTEND == 0, length(text) + 1)), reads(compiled, 0) }

@@ -2,7 +2,8 @@
 
 table! {
     modelled {
-        pthread_join | pthread_tryjoin_np | pthread_timedjoin_np (thread, value) -> r if zero(r) => { writes_pointers(value, 8) };
+        pthread_join | pthread_tryjoin_np (thread, value) -> r if zero(r) => { writes_pointers(value, 8) };
+        pthread_timedjoin_np(thread, value, deadline) { reads(deadline, TIME) } -> r if zero(r) => { writes_pointers(value, 8) };
         thrd_create(thread, routine, argument) { writes(thread, 8), all_escape(routine) } by start_c11_thread;
         thrd_join(thread, value) -> r if zero(r) => { writes(value, 4) };
         pthread_key_create | tss_create (key, destructor) { writes(key, 4), escapes(destructor) };
@@ -16,6 +17,8 @@ table! {
 
         pthread_attr_init | pthread_getattr_default_np (attributes) { writes_library(attributes, 56) };
         pthread_getattr_np(thread, attributes) { writes_library(attributes, 56) };
+        pthread_attr_setschedparam(attributes, priority) { reads(priority, 4) };
+        pthread_attr_setaffinity_np(attributes, size, set) { reads(set, size) };
         pthread_attr_getstack(attributes, low, size) { writes_pointers(low, 8), writes(size, 8) };
         pthread_attr_getstacksize | pthread_attr_getguardsize (attributes, size) { writes(size, 8) };
         pthread_attr_getdetachstate | pthread_attr_getschedpolicy | pthread_attr_getschedparam | pthread_attr_getscope
@@ -25,9 +28,11 @@ table! {
             (object, value) { reads(object, 4), writes(value, 4) };
         pthread_mutexattr_init | pthread_condattr_init | pthread_barrierattr_init | pthread_spin_init (object) { writes(object, 4) };
         pthread_rwlockattr_init(attributes) { writes(attributes, 8) };
-        pthread_mutex_init | mtx_init (mutex) { writes(mutex, 40) };
-        pthread_cond_init | cnd_init (condition) { writes(condition, 48) };
-        pthread_rwlock_init(lock) { writes(lock, 56) };
+        pthread_mutex_init(mutex, attributes) { reads(attributes, 4), writes(mutex, 40) };
+        mtx_init(mutex) { writes(mutex, 40) };
+        pthread_cond_init(condition, attributes) { reads(attributes, 4), writes(condition, 48) };
+        cnd_init(condition) { writes(condition, 48) };
+        pthread_rwlock_init(lock, attributes) { reads(attributes, 8), writes(lock, 56) };
         pthread_barrier_init | sem_init (object) { writes(object, 32) };
         sem_open | sem_unlink (name) { string(name), returns_library() };
 
@@ -54,7 +59,7 @@ table! {
         pthread_self pthread_equal pthread_detach pthread_cancel pthread_testcancel pthread_kill pthread_key_delete
         __pthread_unregister_cancel __pthread_unregister_cancel_restore __pthread_unwind_next
         pthread_attr_destroy pthread_attr_setdetachstate pthread_attr_setstacksize pthread_attr_setguardsize
-        pthread_attr_setschedpolicy pthread_attr_setschedparam pthread_attr_setscope pthread_attr_setinheritsched
+        pthread_attr_setschedpolicy pthread_attr_setscope pthread_attr_setinheritsched
         pthread_mutexattr_destroy pthread_mutexattr_settype pthread_mutexattr_setpshared pthread_mutexattr_setprotocol
         pthread_mutexattr_setrobust pthread_condattr_destroy pthread_condattr_setclock pthread_condattr_setpshared
         pthread_rwlockattr_destroy pthread_rwlockattr_setpshared pthread_barrierattr_destroy pthread_barrierattr_setpshared

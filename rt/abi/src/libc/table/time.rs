@@ -22,8 +22,10 @@ table! {
             -> n => { writes(to, size.min(n + 1)) };
         strptime(text, format, parts) { string(text), string(format), returns_into(text) } -> r if r != 0 => { parses_time(parts, format) };
 
-        nanosleep | thrd_sleep (duration, left) { reads(duration, TIME) } -> r if !zero(r) => { writes(left, TIME) };
-        clock_nanosleep(clock, flags, duration, left) { reads(duration, TIME) } -> r if !zero(r) => { writes(left, TIME) };
+        nanosleep(duration, left) { reads(duration, TIME) } -> r if !zero(r) && interrupted() => { writes(left, TIME) };
+        thrd_sleep(duration, left) { reads(duration, TIME) } -> r if r as i32 == -1 => { writes(left, TIME) };
+        clock_nanosleep(clock, flags, duration, left) { reads(duration, TIME) }
+            -> r if int(r) == EINTR && flags & TIMER_ABSTIME == 0 => { writes(left, TIME) };
         getitimer | timer_gettime | timerfd_gettime (timer, setting) -> r if zero(r) => { writes(setting, 2 * TIME) };
         setitimer(timer, new, old) { reads(new, 2 * TIME) } -> r if zero(r) => { writes(old, 2 * TIME) };
         timer_settime | timerfd_settime (timer, flags, new, old) { reads(new, 2 * TIME) } -> r if zero(r) => { writes(old, 2 * TIME) };

@@ -35,7 +35,8 @@ table! {
         mbrlen | __mbrlen (bytes, size, state) { reads(state, 4), writes(state, 8) } -> n => { reads(bytes, character(n, size)) };
         mbrtowc | mbrtoc32 (to, bytes, size, state) { reads(state, 4), writes(state, 8) }
             -> n => { reads(bytes, character(n, size)), writes(to, when(ok(n), 4)) };
-        mbrtoc16(to, bytes, size, state) { reads(state, 4), writes(state, 8) } -> n => { writes(to, when(ok(n) || n as i32 == -3, 2)) };
+        mbrtoc16(to, bytes, size, state) { reads(state, 4), writes(state, 8) }
+            -> n => { reads(bytes, when(n as i32 != -3, character(n, size))), writes(to, when(ok(n) || n as i32 == -3, 2)) };
         mbsinit(state) { reads(state, 4) };
         wctomb | __wctomb_chk (to) -> n => { writes(to, int(n)) };
         wcrtomb | c16rtomb | c32rtomb | __wcrtomb_chk (to, value, state) { reads(state, 4), writes(state, 8) } -> n => { writes(to, int(n)) };
