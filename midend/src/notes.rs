@@ -214,11 +214,8 @@ impl Writer<'_> {
             let body = &self.module.functions[site.function];
             let loc = body.insts[site.value].loc;
             let label = self.birth(site).filter(|_| loc.span.line > 0)?;
-            let label = if is_certain {
-                label
-            } else {
-                format!("may come from here: {}", label.trim_end_matches(" here"))
-            };
+            let label =
+                if is_certain { label } else { format!("{label}; the value may come from this") };
             Some(Remark {
                 span: loc.span,
                 function: body.frames[loc.frame].function.clone(),
