@@ -6,5 +6,6 @@ mod flags;
 mod folder;
 mod libraries;
 mod linking;
+mod reports;
 mod running;
 mod symbols;

@@ -1,0 +1,3 @@
+// LINK: -lcrypto
+#include "support/use-openssl.h"
+int main(void) { use_openssl(); }

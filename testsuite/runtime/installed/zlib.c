@@ -1,0 +1,3 @@
+// LINK: -lz
+#include "support/use-zlib.h"
+int main(void) { use_zlib(); }
