@@ -1,7 +1,6 @@
-// Streams data that differs in each run through the installed zlib, and branches on all its output.
+// Streams data through the installed zlib, and branches on all its output. `SEED` chooses the data.
 #include "../../support/shadow.h"
 #include <string.h>
-#include <unistd.h>
 #include <zlib.h>
 
 static volatile int odd_bytes;
@@ -27,7 +26,7 @@ static size_t pack(unsigned char *text, size_t size, int level, FILE *file) {
 }
 
 static void use_zlib(void) {
-    srand(getpid());
+    srand(getenv("SEED") ? atoi(getenv("SEED")) : 1);
     for (int level = 0; level <= 9; level += 3) {
         uLongf size = 3000 + rand() % 3000, restored_size = size;
         unsigned char *text = malloc(size), *packed = malloc(2 * size), *restored = malloc(size);
