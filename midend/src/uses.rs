@@ -7,7 +7,7 @@
 use crate::Settings;
 use rustc_hash::FxHashSet;
 use usher_ir::{
-    BlockData, Call, Function, Module, Op, Symbol, Terminator, Type, UnaryOp, Use, Value,
+    Area, BlockData, Call, Function, Module, Op, Symbol, Terminator, Type, UnaryOp, Use, Value,
 };
 
 pub fn settle(module: &mut Module, settings: &Settings) {
@@ -38,6 +38,11 @@ fn exempt(function: &mut Function, freeze: bool) {
             let (ty, loc) = (function.ty(value), function.insts[value].loc);
             match function.op(value) {
                 Op::Check { .. } | Op::Undefine(_) => continue,
+                Op::Alloc { area: Area::Stack, .. } if freeze => {
+                    if let Op::Alloc { zeroed, .. } = &mut function.insts[value].op {
+                        *zeroed = true;
+                    }
+                }
                 Op::Undef => {
                     let zero = function.constant(ty, 0);
                     function.insts[value].op = Op::Unary(UnaryOp::Copy, zero);

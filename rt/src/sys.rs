@@ -31,6 +31,7 @@ pub enum Number {
     Remap = 25,
     Advise = 28,
     ProcessId = 39,
+    Vfork = 58,
     Execute = 59,
     ReadLink = 89,
     GetLimit = 97,

@@ -31,7 +31,15 @@ impl Emitter<'_, '_> {
             }
             ExprKind::Convert(operand) => {
                 let value = self.evaluate(operand).filter(|_| !expr.ty.is_void())?;
-                self.convert(value, &operand.ty, &expr.ty, span)
+                let converted = self.convert(value, &operand.ty, &expr.ty, span);
+                let was_loaded = matches!(operand.kind, ExprKind::Load(_));
+                let is_widened = operand.ty.is_bool() && expr.ty.as_int().is_some();
+                if was_loaded && is_widened && self.shared.options.sanitize {
+                    // Even an undefined `_Bool` is 0 or 1, so the bits above are defined.
+                    let one = self.function.constant(scalar, 1);
+                    return Some(self.at(span).binary(BinaryOp::And, converted, one));
+                }
+                converted
             }
             ExprKind::Reinterpret(operand) => {
                 let value = self.value(operand);

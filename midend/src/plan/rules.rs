@@ -409,7 +409,10 @@ impl<'a> Planner<'a> {
 
 /// Whether the model does something that no node of the graph stands for.
 fn is_always_modelled(summary: &Summary) -> bool {
+    // With no wrapper to leave out, as for `__msan_test_shadow`, the shadow is always read.
+    let reads = |effect: &Effect| matches!(effect, Effect::Reads(_));
     summary.effects.is_empty()
+        || !summary.wrapped && summary.effects.iter().any(reads)
         || summary.effects.iter().any(|effect| {
             matches!(
                 effect,

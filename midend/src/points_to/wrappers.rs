@@ -48,7 +48,7 @@ fn returns_allocation(
     false
 }
 
-fn is_allocation(
+pub fn is_allocation(
     module: &Module,
     function: &Function,
     value: Value,

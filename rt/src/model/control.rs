@@ -84,6 +84,26 @@ assembly!("usher_before_cleanup", [
     "mov eax, 1; jmp r11",
 ], clean = sym frames::clean_below);
 
+// The child overwrites the return address on the shared stack, so that waits in a register.
+core::arch::global_asm!(
+    ".pushsection .text.usher, \"ax\", @progbits",
+    ".weak vfork; .type vfork, @function",
+    "vfork: pop rdi; mov eax, {number}; syscall",
+    "push rdi; mov rdi, rax; mov rsi, rsp; jmp {after}",
+    ".size vfork, . - vfork",
+    ".popsection",
+    number = const Number::Vfork as usize,
+    after = sym after_vfork,
+);
+
+/// The child ran on its parent's stack, and left without returning from its calls.
+extern "C" fn after_vfork(child: isize, stack_pointer: usize) -> usize {
+    if child > 0 {
+        frames::clean_below(stack_pointer);
+    }
+    sys::as_libc(usize::try_from(child).map_err(|_| -child as i32))
+}
+
 /// Runs `routine(argument)` in the thread that `call` creates. They are at `index` and after it.
 fn start_thread(call: &mut Call, index: usize, on_failure: usize) {
     let task = heap::malloc(16, None);

@@ -9,8 +9,8 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use usher_ir::{
-    AtomicOp, Definition, FuncId, Function, Linkage, Module, Op, Symbol, Terminator, Type, UnaryOp,
-    Value,
+    AtomicOp, BinaryOp, Definition, FuncId, Function, Linkage, Module, Op, Symbol, Terminator,
+    Type, UnaryOp, Value,
 };
 
 index_vec::define_index_type! {
@@ -269,6 +269,9 @@ impl<'a> Rules<'a> {
                     _ => Step::Index { stride, length },
                 };
                 self.constrain(instance, base, Constraint::Step { step, to });
+                if let Some(block) = self.distance_to_new_block(function, index) {
+                    self.constrain(instance, block, Constraint::Step { step: Step::ANYWHERE, to });
+                }
             }
             ref op if op.is_arithmetic() => op.for_each_operand(|operand| {
                 self.constrain(instance, operand, Constraint::Step { step: Step::ANYWHERE, to });
@@ -296,6 +299,20 @@ impl<'a> Rules<'a> {
             }
             _ => self.graph.flow(self.graph.unknown, to),
         }
+    }
+
+    /// The `new` of an index that is `new - old`. C does not allow `p += new - old` after a
+    /// `realloc`, but programs do it.
+    fn distance_to_new_block(&self, function: &Function, index: Value) -> Option<Value> {
+        let source = |mut value| loop {
+            match *function.op(value) {
+                Op::Unary(UnaryOp::Copy, from)
+                | Op::Binary(BinaryOp::SDiv | BinaryOp::AShr, from, _) => value = from,
+                _ => return value,
+            }
+        };
+        let Op::Binary(BinaryOp::Sub, new, _) = *function.op(source(index)) else { return None };
+        wrappers::is_allocation(self.module, function, source(new), &self.wrappers).then_some(new)
     }
 
     fn store(&mut self, instance: InstanceId, address: Value, value: Value) {

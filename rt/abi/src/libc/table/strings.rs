@@ -38,11 +38,14 @@ table! {
             -> text if text == buffer => { writes(buffer, bounded(buffer, size)) };
         __xpg_strerror_r(error, buffer, size) -> _r => { writes(buffer, bounded(buffer, size)) };
 
-        strtol | strtoll | strtoul | strtoull | strtoq | strtouq | strtoimax | strtoumax | strtod | strtof | strtold
-            | strtol_l | strtoll_l | strtoul_l | strtoull_l | strtod_l | strtof_l | strtold_l
-            | __isoc23_strtol | __isoc23_strtoll | __isoc23_strtoul | __isoc23_strtoull
-            | __isoc23_strtoimax | __isoc23_strtoumax
+        strtol | strtoll | strtoq | strtoimax | strtod | strtof | strtold
+            | strtol_l | strtoll_l | strtod_l | strtof_l | strtold_l
+            | __isoc23_strtol | __isoc23_strtoll | __isoc23_strtoimax
             (text, end) { reads(text, 0), writes_end(end, text) } by convert;
+        // The digits may be those of a pointer that `%p` printed.
+        strtoul | strtoull | strtouq | strtoumax | strtoul_l | strtoull_l
+            | __isoc23_strtoul | __isoc23_strtoull | __isoc23_strtoumax
+            (text, end) { reads(text, 0), writes_end(end, text), returns_unknown() } by convert;
         atoi | atol | atoll (text) { reads(text, integer_extent(text)) };
         atof(text) { reads(text, float_extent(text)) };
         strfromd | strfromf (to, size, format) { string(format) } -> n => { writes_formatted(to, n, size) };
