@@ -18,6 +18,7 @@ mod points_to;
 mod settings;
 mod statistics;
 mod uses;
+mod variadic;
 mod vfg;
 
 pub use analysis::{Analysis, analyze};
@@ -30,6 +31,9 @@ use usher_ir::Module;
 /// Runs once on each unit, straight after the frontend.
 pub fn prepare(module: &mut Module, settings: &Settings) {
     uses::settle(module, settings);
+    if settings.sanitize {
+        variadic::carry_shadows(module);
+    }
     optimize::promote(module, settings.keep_variables);
 }
 

@@ -27,6 +27,7 @@ mod sys;
 mod thread;
 mod trace;
 mod undefined;
+mod variadic;
 
 #[cfg(not(test))]
 #[panic_handler]

@@ -2,7 +2,7 @@
 //! clean at both.
 
 use crate::raw::{self, address_of_mut};
-use crate::{frames, heap, layout, shadow};
+use crate::{frames, heap, layout, shadow, variadic};
 use core::arch::{asm, global_asm};
 use core::cell::Cell;
 use core::ops::Range;
@@ -14,6 +14,8 @@ pub struct Thread {
     /// The address of its cache of heap blocks, or 0.
     pub cache: Cell<usize>,
     pub offer: Cell<Offer>,
+    /// The innermost first.
+    pub variadic: Cell<[variadic::Records; variadic::DEPTH]>,
     pub stack: Cell<Stack>,
     pub signal_stack: Cell<Stack>,
     /// The stack that `__msan_start_switch_fiber` announced.

@@ -19,6 +19,7 @@ use crate::notes::Notes;
 use crate::{Guidance, Settings, optimize};
 use rayon::prelude::*;
 use runtime::Runtime;
+pub(crate) use runtime::import;
 use usher_ir::{FuncId, Module};
 
 pub fn instrument(module: &mut Module, analysis: &Analysis, settings: &Settings) {

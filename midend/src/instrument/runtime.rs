@@ -88,7 +88,7 @@ impl Runtime {
     }
 }
 
-fn import(module: &mut Module, name: &str) -> Symbol {
+pub fn import(module: &mut Module, name: &str) -> Symbol {
     module.find_symbol(name).unwrap_or_else(|| {
         module.symbols.push(SymbolData::new(name, Linkage::External, Definition::ImportedFunction))
     })

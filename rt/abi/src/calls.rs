@@ -54,3 +54,19 @@ pub const SEND: &str = "__usher_send";
 /// `(own_address, spare, count) -> words`: takes the offer, if there is one for this function with
 /// at least `count` words. If not, as when unseen code calls, zeroes `spare` and returns that.
 pub const RECEIVE: &str = "__usher_receive";
+
+/// `(records, size)`: copies of the aggregates among the variadic arguments of the caller's next
+/// call. After that call, `(0, 0)` withdraws them.
+pub const OFFER_VARIADIC: &str = "__usher_offer_variadic";
+/// `(to, size, list)`: `va_arg` has just read this aggregate. It gets the shadow of its copy.
+pub const TAKE_VARIADIC: &str = "__usher_take_variadic";
+
+/// One such copy. Its first word starts as 0, and is the runtime's to use.
+pub mod variadic_record {
+    pub const SIZE: u64 = 8;
+    pub const BYTES: u64 = 16;
+
+    pub const fn length(size: u64) -> u64 {
+        BYTES + size.next_multiple_of(8)
+    }
+}

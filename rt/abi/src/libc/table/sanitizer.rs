@@ -13,6 +13,10 @@ table! {
             | __msan_finish_switch_fiber (first) { all_escape(first) };
         __sanitizer_symbolize_pc | __sanitizer_symbolize_global (address, format, to) { writes(to) };
         __sanitizer_get_report_path() { returns_library() };
+
+        // Not in the header: the compiler calls these.
+        __usher_offer_variadic(records) { escapes(records) };
+        __usher_take_variadic(to, size, list) { undefines(to), reads(list) };
     }
     plain {
         __sanitizer_set_report_path __sanitizer_set_report_fd __sanitizer_acquire_crash_state
