@@ -1,6 +1,6 @@
 //! Who calls whom, read from the points-to result.
 
-use crate::components::Components;
+use crate::components::{Components, on_cycles};
 use crate::points_to::{Callee, PointsTo, Site};
 use index_vec::{IndexVec, index_vec};
 use usher_ir::{FuncId, Module, Op};
@@ -30,16 +30,10 @@ pub fn build(module: &Module, points_to: &PointsTo) -> CallGraph {
         }
     }
     let successors = |function: FuncId, list: &mut Vec<FuncId>| list.extend(&callees[function]);
-    let mut components = Components::default();
-    let mut recursive = index_vec![false; count];
-    for component in components.find(module.functions.indices().collect(), successors) {
-        for &function in component {
-            recursive[function] = component.len() > 1 || callees[function].contains(&function);
-        }
-    }
+    let recursive = on_cycles(count, successors);
     let escaped = module.functions.indices().filter(|&id| points_to.escaped_functions[id]);
     let mut asynchronous = index_vec![false; count];
-    for &function in components.find(escaped.collect(), successors).flatten() {
+    for &function in Components::default().find(escaped.collect(), successors).flatten() {
         asynchronous[function] = true;
     }
     let entry = crate::borders::entry(module)

@@ -3,7 +3,7 @@
 //! The points-to solver asks for those of a small part of a large graph again and again, so a
 //! search costs only as much as it visits. General graph crates start each search afresh.
 
-use index_vec::Idx;
+use index_vec::{Idx, IndexVec, index_vec};
 
 pub struct Components<N> {
     /// The number of each node's visit, counted across searches; `DONE` is set once it is placed.
@@ -75,4 +75,19 @@ impl<N: Idx> Components<N> {
         let components = self.ends.windows(2).map(|bounds| &self.members[bounds[0]..bounds[1]]);
         components.collect::<Vec<_>>().into_iter()
     }
+}
+
+/// Whether each node of a graph lies on a cycle.
+pub fn on_cycles<N: Idx>(count: usize, successors: impl Fn(N, &mut Vec<N>)) -> IndexVec<N, bool> {
+    let mut cyclic = index_vec![false; count];
+    for component in
+        Components::default().find((0..count).map(N::from_usize).collect(), &successors)
+    {
+        let mut next = Vec::new();
+        successors(component[0], &mut next);
+        if component.len() > 1 || next.contains(&component[0]) {
+            component.iter().for_each(|&node| cyclic[node] = true);
+        }
+    }
+    cyclic
 }

@@ -13,10 +13,12 @@ use usher_ir::Module;
 const SMALL_MODULE: usize = 2_000;
 
 pub fn dump(module: &Module, settings: &Settings, stage: Stage) -> String {
-    // Only the plan exists at every level. The other stages are shown as they are when they exist.
-    let least = if stage == Stage::Plan { Guidance::None } else { Guidance::AddressTaken };
-    let least =
-        if matches!(stage, Stage::Gamma | Stage::ValueFlow) { Guidance::TopLevel } else { least };
+    // A stage that the chosen level lacks is shown as the first level that has it makes it.
+    let least = match stage {
+        Stage::Plan => Guidance::None,
+        Stage::PointsTo | Stage::ValueFlow | Stage::Gamma => Guidance::TopLevel,
+        Stage::MemorySsa => Guidance::AddressTaken,
+    };
     let settings = Settings { guidance: settings.guidance.max(least), ..*settings };
     let is_small =
         module.functions.iter().flat_map(|body| body.placed()).nth(SMALL_MODULE).is_none();

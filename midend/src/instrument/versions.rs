@@ -4,9 +4,8 @@
 //! soon as none is, and at the head of a loop if those that are live are all zero. The shadow of
 //! bytes that the fast version knows to be clean counts as one of them.
 //!
-//! It comes back to
-//! just after the last effect or test, so that the fast version repeats any arithmetic in between
-//! and keeps its instructions together.
+//! It comes back to just after the last effect or test, so that the fast version repeats any
+//! arithmetic in between and keeps its instructions together.
 
 use super::emit::{Emitter, Version};
 use super::known_clean::Range;

@@ -7,11 +7,11 @@
 use super::effects::{Action, Target};
 use super::regions::{ESCAPED, Region, Regions};
 use crate::call_graph::CallGraph;
+use crate::components::on_cycles;
 use crate::points_to::{Object, ObjectId, PointsTo, Site};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
-use usher_ir::cfg::Cfg;
-use usher_ir::{FuncId, Module, Op, Value};
+use usher_ir::{Block, FuncId, Module, Op, Value};
 
 /// The most calls and accesses that one region's versions may involve.
 const REGION_BUDGET: usize = 1_500;
@@ -216,14 +216,12 @@ impl Context<'_> {
     fn run_once(&self) -> FxHashSet<Site> {
         let Some(function) = self.call_graph.entry else { return FxHashSet::default() };
         let body = &self.module.functions[function];
-        let cfg = Cfg::new(body);
-        let mut components = crate::components::Components::default();
-        let found = components.find(vec![usher_ir::Function::ENTRY], |block, list| {
-            list.extend(&cfg.successors[block])
+        let in_loop = on_cycles(body.blocks.len(), |block: Block, list| {
+            list.extend(body.blocks[block].terminator.successors())
         });
-        found
-            .filter(|blocks| blocks.len() == 1 && !cfg.successors[blocks[0]].contains(&blocks[0]))
-            .flat_map(|blocks| &body.blocks[blocks[0]].insts)
+        (body.blocks.iter_enumerated())
+            .filter(|&(block, _)| !in_loop[block])
+            .flat_map(|(_, data)| &data.insts)
             .map(|&value| Site { function, value })
             .collect()
     }

@@ -1,8 +1,8 @@
 //! The direct calls of a module, and a way to transform functions in parallel, callees first.
 
 use super::dead_symbols::is_visible;
+use crate::components::on_cycles;
 use index_vec::{IndexVec, index_vec};
-use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 use usher_ir::{Call, Definition, FuncId, Function, Module, Op, Signature, Symbol, Value};
 
@@ -69,20 +69,7 @@ impl CallGraph {
 
     /// Whether each function can call itself through direct calls.
     pub fn recursive(&self) -> IndexVec<FuncId, bool> {
-        let mut graph = DiGraph::<(), ()>::new();
-        self.callees.iter().for_each(|_| _ = graph.add_node(()));
-        let mut recursive = index_vec![false; self.callees.len()];
-        for (caller, callees) in self.callees.iter_enumerated() {
-            recursive[caller] = callees.contains(&caller);
-            for callee in callees {
-                graph.add_edge(NodeIndex::new(caller.index()), NodeIndex::new(callee.index()), ());
-            }
-        }
-        let components = petgraph::algo::kosaraju_scc(&graph);
-        for node in components.iter().filter(|component| component.len() > 1).flatten() {
-            recursive[node.index()] = true;
-        }
-        recursive
+        on_cycles(self.callees.len(), |caller: FuncId, list| list.extend(&self.callees[caller]))
     }
 
     /// Gives each function a level above those of its callees that are `wanted`, except along one

@@ -1,20 +1,20 @@
 //! The words of a report, settled at compile time: what a check depends on, and where the
 //! value-flow graph says that its undefined bits come from.
 
-use crate::analysis::{Analysis, ValueFlow};
-use crate::memory::effects::{Source, Target};
+mod sources;
+
+use crate::analysis::Analysis;
+use crate::memory::effects::Target;
 use crate::plan::{FunctionPlan, Write};
-use crate::points_to::{Object, ObjectId, Site, UNKNOWN};
-use crate::vfg::{Kind, Node, UNDEFINED};
-use index_vec::{IndexVec, index_vec};
+use crate::points_to::Site;
+use crate::vfg::Kind;
+use index_vec::IndexVec;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use sources::{MOST_CANDIDATES, Sources};
 use std::sync::Arc;
 use usher_ir::{FuncId, Function, Module, Note, Op, Remark, Use, Value};
 
-/// With more candidates than this, a report names none.
-const MOST_CANDIDATES: usize = 3;
 /// How many values are searched for the variables that a check depends on.
 const NAME_BUDGET: usize = 24;
 
@@ -24,76 +24,18 @@ pub struct Notes {
     pub functions: IndexVec<FuncId, FunctionNotes>,
 }
 
-/// Instructions that make undefined bits. One more than the most stands for "too many".
-type Candidates = SmallVec<[Site; MOST_CANDIDATES + 1]>;
-
 struct Writer<'a> {
     module: &'a Module,
-    flow: Option<&'a ValueFlow>,
-    candidates: IndexVec<Node, Candidates>,
-    /// Where each object becomes undefined at birth.
-    births: FxHashMap<ObjectId, Site>,
+    sources: Option<Sources<'a>>,
 }
 
 impl Notes {
     pub fn new(module: &Module, analysis: &Analysis) -> Notes {
-        let flow = analysis.flow.as_ref();
-        let (candidates, births) =
-            flow.map(|flow| (candidates(flow), births(flow))).unwrap_or_default();
-        let writer = Writer { module, flow, candidates, births };
+        let writer = Writer { module, sources: analysis.flow.as_ref().map(Sources::new) };
         let plans = analysis.plan.functions.raw.par_iter().enumerate();
         let functions = plans.map(|(index, plan)| writer.function(FuncId::new(index), plan));
         Notes { functions: IndexVec::from_vec(functions.collect()) }
     }
-}
-
-fn add(candidates: &mut Candidates, site: Site) -> bool {
-    let is_new = candidates.len() <= MOST_CANDIDATES && !candidates.contains(&site);
-    candidates.extend(is_new.then_some(site));
-    is_new
-}
-
-/// Spreads each undefined source along the ⊥ nodes.
-fn candidates(flow: &ValueFlow) -> IndexVec<Node, Candidates> {
-    let graph = &flow.graph;
-    let mut candidates = index_vec![Candidates::new(); graph.kinds.len()];
-    let mut work = Vec::new();
-    for (_, edge) in graph.outgoing(UNDEFINED) {
-        if let Kind::Value(site) | Kind::Written(site, _) = graph.kinds[edge.to] {
-            candidates[edge.to].push(site);
-            work.push(edge.to);
-        }
-    }
-    while let Some(node) = work.pop() {
-        for (id, edge) in graph.outgoing(node) {
-            if flow.gamma.may_be_undefined(edge.to) && !flow.cut.contains(id.index()) {
-                let arriving = candidates[node].clone().into_iter();
-                let added = arriving.filter(|&site| add(&mut candidates[edge.to], site)).count();
-                work.extend((added > 0).then_some(edge.to));
-            }
-        }
-    }
-    candidates
-}
-
-fn births(flow: &ValueFlow) -> FxHashMap<ObjectId, Site> {
-    let mut births = FxHashMap::default();
-    for (function, accesses) in flow.regions.accesses.iter_enumerated() {
-        for access in
-            accesses.iter().filter(|it| it.effect.action.source() == Some(Source::Undefined))
-        {
-            let site = Site { function, value: access.inst };
-            match access.effect.target {
-                Target::Slot(slot) => births
-                    .extend(flow.points_to.id(Object::Slot(function, slot)).map(|id| (id, site))),
-                Target::New => births.extend(
-                    flow.points_to.of(function, site.value).iter().map(|at| (at.object, site)),
-                ),
-                Target::At { .. } | Target::Around(_) => {}
-            }
-        }
-    }
-    births
 }
 
 impl Writer<'_> {
@@ -106,7 +48,7 @@ impl Writer<'_> {
                     Some(self.check(site, kind, plan.checks.get(&value)?, plan))
                 }
                 Op::Call(_) if decision.modelled => {
-                    let remarks = self.remarks(self.reaching(Kind::Contents(site)), &[site]);
+                    let remarks = self.remarks(Kind::Contents(site), &[site]);
                     (!remarks.is_empty()).then(|| Note { remarks, ..Note::default() })
                 }
                 Op::Undef | Op::Undefine(_) | Op::Alloc { .. }
@@ -147,10 +89,7 @@ impl Writer<'_> {
             _ => format!("{subject} depends on a value that was never set"),
         };
         let readers: Vec<Site> = leaves.iter().map(|&value| Site { value, ..site }).collect();
-        Note {
-            label: label.into(),
-            remarks: self.remarks(self.reaching(Kind::Value(site)), &readers),
-        }
+        Note { label: label.into(), remarks: self.remarks(Kind::Value(site), &readers) }
     }
 
     fn name(&self, body: &Function, leaf: Value) -> Option<String> {
@@ -167,49 +106,13 @@ impl Writer<'_> {
         })
     }
 
-    fn reaching(&self, kind: Kind) -> Candidates {
-        let node = self.flow.and_then(|flow| flow.graph.node(kind));
-        node.map(|node| self.candidates[node].clone()).unwrap_or_default()
-    }
-
-    /// Where the graph has merged too much, the objects that the `readers` point to may still tell.
-    fn births_read_by(&self, flow: &ValueFlow, readers: &[Site]) -> Option<Candidates> {
-        let mut births = Candidates::new();
-        for &reader in readers {
-            let accesses = flow
-                .regions
-                .accesses_of(reader)
-                .iter()
-                .filter(|it| it.effect.action.source().is_none());
-            for access in accesses {
-                let (Target::At { pointer, .. } | Target::Around(pointer)) = access.effect.target
-                else {
-                    continue;
-                };
-                for location in flow.points_to.of(reader.function, pointer) {
-                    if location.object == UNKNOWN {
-                        return None;
-                    }
-                    self.births
-                        .get(&location.object)
-                        .into_iter()
-                        .for_each(|&site| _ = add(&mut births, site));
-                }
-            }
-        }
-        Some(births)
-    }
-
-    fn remarks(&self, mut candidates: Candidates, readers: &[Site]) -> Vec<Remark> {
-        let mut is_certain = candidates.len() == 1;
-        if candidates.len() > MOST_CANDIDATES {
-            candidates =
-                self.flow.and_then(|flow| self.births_read_by(flow, readers)).unwrap_or_default();
-            is_certain = false;
-        }
-        if candidates.len() > MOST_CANDIDATES {
+    /// Says where the undefined bits of `node` come from. The `readers` load them.
+    fn remarks(&self, node: Kind, readers: &[Site]) -> Vec<Remark> {
+        let Some((candidates, is_certain)) =
+            self.sources.as_ref().map(|sources| sources.of(node, readers))
+        else {
             return Vec::new();
-        }
+        };
         let remark = |site: Site| {
             let body = &self.module.functions[site.function];
             let loc = body.insts[site.value].loc;
@@ -239,7 +142,7 @@ impl Writer<'_> {
             Op::Undef | Op::Undefine(_) => format!("`{}` is declared here", text?),
             Op::Alloc { .. } => "allocated here".into(),
             Op::Call(_) => {
-                let accesses = self.flow?.regions.accesses_of(site);
+                let accesses = self.sources.as_ref()?.flow.regions.accesses_of(site);
                 match accesses.iter().any(|access| access.effect.target == Target::New) {
                     true => "allocated here".into(),
                     false => "freed or poisoned here".into(),
