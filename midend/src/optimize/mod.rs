@@ -13,6 +13,7 @@ mod cold;
 mod combine;
 mod conditions;
 mod constants;
+mod copies;
 mod dead_code;
 mod dead_symbols;
 mod defined;
@@ -42,6 +43,7 @@ mod tests;
 mod thread;
 mod unroll;
 mod users;
+mod webs;
 
 pub(crate) use dead_code::remove_unreachable_blocks;
 
@@ -129,6 +131,7 @@ const SHAPE: &[Pass] = &[
     Flow,
     Combine,
     Numbering,
+    Copies,
     DeadStores,
     DeadCode,
     Thread(TIDY),
@@ -179,6 +182,7 @@ pub fn finish(module: &mut Module) {
         Compact,
     ];
     run_on_all(FINISH, module, Shadows::Ignored);
+    each_function(module, webs::move_webs_to_slots);
 }
 
 fn each_function(module: &mut Module, pass: impl Fn(&mut Function) + Sync + Send) {
