@@ -17,6 +17,7 @@ use usher_ir::{FuncId, Function, Module, Note, Op, Remark, Use, Value};
 
 /// How many values are searched for the variables that a check depends on.
 const NAME_BUDGET: usize = 24;
+const FREED: &str = "freed or poisoned here";
 
 pub type FunctionNotes = FxHashMap<Value, Arc<Note>>;
 
@@ -78,18 +79,20 @@ impl Writer<'_> {
         let are_all_named = names.len() == leaves.len();
         names.sort();
         names.dedup();
-        let label = match &names[..] {
-            [name] if are_all_named => format!("{subject} depends on {name}, which was never set"),
-            [first @ .., last] if are_all_named && names.len() <= MOST_CANDIDATES => {
-                format!(
-                    "{subject} depends on {} or {last}, of which one was never set",
-                    first.join(", ")
-                )
-            }
-            _ => format!("{subject} depends on a value that was never set"),
-        };
         let readers: Vec<Site> = leaves.iter().map(|&value| Site { value, ..site }).collect();
-        Note { label: label.into(), remarks: self.remarks(Kind::Value(site), &readers) }
+        let remarks = self.remarks(Kind::Value(site), &readers);
+        let fault = match remarks.iter().any(|remark| remark.label.starts_with(FREED)) {
+            true => "is undefined",
+            false => "was never set",
+        };
+        let label = match &names[..] {
+            [name] if are_all_named => format!("{subject} depends on {name}, which {fault}"),
+            [first @ .., last] if are_all_named && names.len() <= MOST_CANDIDATES => {
+                format!("{subject} depends on {} or {last}, of which one {fault}", first.join(", "))
+            }
+            _ => format!("{subject} depends on a value that {fault}"),
+        };
+        Note { label: label.into(), remarks }
     }
 
     fn name(&self, body: &Function, leaf: Value) -> Option<String> {
@@ -145,7 +148,7 @@ impl Writer<'_> {
                 let accesses = self.sources.as_ref()?.flow.regions.accesses_of(site);
                 match accesses.iter().any(|access| access.effect.target == Target::New) {
                     true => "allocated here".into(),
-                    false => "freed or poisoned here".into(),
+                    false => FREED.into(),
                 }
             }
             _ => return None,
