@@ -96,6 +96,8 @@ impl Machine<'_> {
                 self.long_jump(contents)?;
                 Scalar::signed(if value == 0 { 1 } else { value })
             }
+            // Compiled code passes these shadows on the side. Here they stay with their bytes.
+            "__usher_offer_variadic" | "__usher_take_variadic" => Scalar::default(),
             _ => self.returning(name, args)?,
         };
         Ok(Transfer::Return(result))
