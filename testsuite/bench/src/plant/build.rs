@@ -37,7 +37,8 @@ impl Builder {
             let object =
                 match (changed.iter().find(|(file, _)| *file == index), &self.objects[index]) {
                     (Some((_, text)), _) => {
-                        let copy = self.folder.join(source.file_name().unwrap_or_default());
+                        // A workload may have the same file name as one of its library's sources.
+                        let copy = self.folder.join(format!("changed-{index}.c"));
                         std::fs::write(&copy, text).map_err(|error| error.to_string())?;
                         self.compile(&copy, source, copy.with_extension("o"))?
                     }

@@ -41,7 +41,9 @@ impl Initialiser {
         let is_plain = |word: &&str| {
             is_name(word) && !["const", "static", "else", "return", "do"].contains(word)
         };
-        if words.len() < 2 || !words.iter().all(is_plain) || value.contains(',') {
+        // Such a macro stands for a list in braces, which cannot be assigned.
+        let is_list = value.contains(',') || is_name(value) && value.contains("INIT");
+        if words.len() < 2 || !words.iter().all(is_plain) || is_list {
             return None;
         }
         found(format!("{target};"), format!("{} = {value}", words.last()?))
