@@ -6,12 +6,12 @@
 use super::emit::{Emitter, State};
 use super::shadow::Shadowed;
 use super::speculation::Mode;
+use crate::memory::effects::VA_LIST_SIZE;
 use crate::plan::Write;
 use usher_ir::{Access, Area, AtomicOp, BinaryOp, CastOp, Condition, Op, SlotData, Type, Value};
 
 /// Blocks of up to this many bytes have their shadow copied or set in line.
 const INLINE_BYTES: u128 = 128;
-const VA_LIST_SIZE: u64 = 24;
 
 impl Emitter<'_> {
     pub fn memory_operation(&mut self, inst: Value, op: &Op) {

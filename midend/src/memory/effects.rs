@@ -55,7 +55,7 @@ impl Action {
 
 pub type Effects = SmallVec<[Effect; 2]>;
 
-const VA_LIST_SIZE: u64 = 24;
+pub const VA_LIST_SIZE: u64 = 24;
 
 pub fn of(module: &Module, points_to: &PointsTo, site: Site) -> Effects {
     let function = &module.functions[site.function];

@@ -4,6 +4,7 @@
 //! have hundreds of pieces, so each φ would get its own spill slot, and each edge a copy for each
 //! variable. A variable here is a *web*: φs that feed each other.
 
+use super::edit::split_edges;
 use super::liveness::Liveness;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -164,14 +165,7 @@ fn store_on_edges(function: &mut Function, block: Block, homes: &Homes, lasting:
     for (mut from, stores) in stores {
         let loc = function.blocks[from].loc;
         if function.blocks[from].terminator != Terminator::Jump(block) {
-            let edge = function.add_block();
-            function.blocks[edge].cold = function.blocks[from].cold || function.blocks[block].cold;
-            Builder::new(function, edge, loc).terminate(Terminator::Jump(block));
-            function.blocks[from]
-                .terminator
-                .map_successors(|target| if target == block { edge } else { target });
-            function.rename_predecessor(block, from, edge);
-            from = edge;
+            from = split_edges(function, &[from], block);
         }
         let mut builder = Builder::new(function, from, loc);
         stores.into_iter().for_each(|(home, input)| _ = builder.store(home, input, Access::PLAIN));
