@@ -111,6 +111,7 @@ fn meaning(name: &str, value: impl FnOnce() -> String) -> Meaning {
             Meaning::NeedsSeparateObjects
         }
         _ if listed(HARMLESS_WITH_VALUE) => match value().as_str() {
+            "dynamic-undefined-weak" => Meaning::Exports,
             "muldefs" => Meaning::NeedsSeparateObjects,
             _ => Meaning::Harmless,
         },

@@ -199,8 +199,19 @@ fn merge(command: &Command, groups: Vec<Vec<Unit>>, mut outside: Outside) -> Res
                 || outside.exports && !hidden.contains(name)
                 || RUNTIME_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
         });
+        if !outside.anything && !outside.exports {
+            usher_ir::link::null_weak_imports(&mut program.module, |name| {
+                !outside.names.contains(name) && !may_come_from_toolchain(name)
+            });
+        }
     }
     Ok(programs)
+}
+
+/// Whether the linker, the start files, libgcc or the runtime may define this name. Nearly all of
+/// theirs are reserved (C17 7.1.3).
+fn may_come_from_toolchain(name: &str) -> bool {
+    name.starts_with('_') || matches!(name, "etext" | "edata" | "end" | "data_start")
 }
 
 impl Line {

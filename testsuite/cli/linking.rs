@@ -105,6 +105,31 @@ fn archive_members_are_pulled_as_the_linker_pulls_them() {
 }
 
 #[test]
+fn weak_imports_that_nothing_defines_are_null() {
+    let main = "#define WEAK __attribute__((weak))
+        WEAK int hook(void); WEAK int getpid(void); WEAK extern char counts[], end[];
+        int (*table[])(void) = {hook, getpid};
+        char *third = counts + 2;
+        int main(void) {
+            if (!table[1] || !end || (long)third != 2 || table[0] != hook) return 9;
+            return hook ? hook() : 3;
+        }";
+    let folder = Folder::with(&[("main.c", main), ("hook.c", "int hook(void) { return 4; }")]);
+    folder.run("cc -c hook.c; ar rcs hook.a hook.o; cc -shared -fPIC hook.c -o hook.so");
+    for level in ["-O0", "-O2"] {
+        folder.expect(&format!("usher {level} main.c; ./a.out"), 3);
+        assert!(!folder.run("nm -D a.out").contains("hook\n"));
+        folder.expect(&format!("usher {level} main.c hook.a; ./a.out"), 3);
+        for inputs in ["hook.o", "-u hook hook.a", "-Wl,--no-as-needed ./hook.so"] {
+            folder.expect(&format!("usher {level} main.c {inputs}; ./a.out"), 4);
+        }
+    }
+    for flag in ["-rdynamic", "-Wl,-z,dynamic-undefined-weak"] {
+        folder.expect(&format!("usher -O2 main.c {flag}; LD_PRELOAD=./hook.so ./a.out"), 4);
+    }
+}
+
+#[test]
 fn static_executables() {
     let folder = two_files();
     assert_both_verdicts(&folder, "usher -O2 -static main.c make.c");
