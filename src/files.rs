@@ -49,6 +49,11 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(Error::in_file(path))
 }
 
+/// The same for all the paths of one file.
+pub fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
+}
+
 /// `-` is standard output.
 pub fn write(output: &Path, bytes: &[u8]) -> Result<()> {
     if output == "-" {

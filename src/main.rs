@@ -17,11 +17,18 @@ mod pipeline;
 mod query;
 mod source;
 mod stats;
+#[allow(dead_code)]
+mod subcommand;
 mod system;
 
 use error::{Error, Result};
-use std::ffi::OsString;
 use std::process::ExitCode;
+use subcommand::Subcommand;
+
+#[rustfmt::skip]
+const SUBCOMMANDS: &[Subcommand] = &[
+    diff::COMMAND,
+];
 
 /// `EX_SOFTWARE` of `<sysexits.h>`.
 const INTERNAL_ERROR: i32 = 70;
@@ -31,8 +38,9 @@ const STACK_SIZE: usize = 1 << 30;
 
 fn main() -> ExitCode {
     std::panic::set_hook(Box::new(report_panic));
-    if std::env::args_os().nth(1).is_some_and(|word| word == "diff") {
-        return subcommand(diff::perform);
+    let first = std::env::args_os().nth(1).unwrap_or_default();
+    if let Some(subcommand) = SUBCOMMANDS.iter().find(|each| first == each.name) {
+        return run_subcommand(subcommand);
     }
     let command = cli::parse(std::env::args_os().skip(1));
     match command.and_then(|command| thread_pool()?.install(|| actions::perform(&command))) {
@@ -45,9 +53,9 @@ fn main() -> ExitCode {
 }
 
 /// A subcommand exits 0 if all is well, 1 if it has found something, and 2 if it could not look.
-fn subcommand(perform: fn(Vec<OsString>) -> Result<bool>) -> ExitCode {
+fn run_subcommand(subcommand: &Subcommand) -> ExitCode {
     let words = std::env::args_os().skip(2).collect();
-    match thread_pool().and_then(|pool| pool.install(|| perform(words))) {
+    match thread_pool().and_then(|pool| pool.install(|| subcommand.run(words))) {
         Ok(all_is_well) => ExitCode::from(u8::from(!all_is_well)),
         Err(error) => {
             eprint!("{error}");

@@ -28,7 +28,7 @@ impl Monitor {
         monitor.format = format;
         if std::io::stderr().is_terminal() {
             let bar = monitor.progress.clone();
-            let style = ProgressStyle::with_template("{spinner} usher: {msg} [{elapsed}]");
+            let style = ProgressStyle::with_template("{spinner} usher: {prefix}{msg} [{elapsed}]");
             bar.set_style(style.expect("the template is valid"));
             let _ = std::thread::Builder::new().spawn(move || {
                 std::thread::sleep(QUIET_TIME);
@@ -59,6 +59,11 @@ impl Monitor {
         if !self.progress.is_hidden() {
             self.progress.set_message(format!("{stage} {}%", 100 * done / total.max(1)));
         }
+    }
+
+    pub fn show_files(&self, done: usize, total: usize) {
+        let count = (done < total).then(|| format!("{done} of {total} files, "));
+        self.progress.set_prefix(count.unwrap_or_default());
     }
 
     /// For good, since something else is about to use the terminal.

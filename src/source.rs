@@ -11,6 +11,7 @@ use crate::system;
 use rayon::prelude::*;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use usher_frontend::{Diagnostics, Input, MacroOption, Options};
 use usher_ir::Module;
 
@@ -44,7 +45,22 @@ pub fn for_each<T: Send>(
     work: impl Fn((usize, &Source)) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let sources: Vec<_> = command.sources().enumerate().collect();
-    let results: Vec<_> = sources.par_iter().with_max_len(1).map(|&source| work(source)).collect();
+    in_parallel(&sources, monitor, |&source| work(source))
+}
+
+/// As [`for_each`], for sources that each come with something of their own.
+pub fn in_parallel<Own: Sync, T: Send>(
+    sources: &[(Own, &Source)],
+    monitor: &Monitor,
+    work: impl Fn(&(Own, &Source)) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let done = AtomicUsize::new(0);
+    let counted = |source| {
+        let result = work(source);
+        monitor.show_files(done.fetch_add(1, Ordering::Relaxed) + 1, sources.len());
+        result
+    };
+    let results: Vec<_> = sources.par_iter().with_max_len(1).map(counted).collect();
     sources.iter().for_each(|(_, source)| monitor.release_messages(&source.path));
     let reported = |error| {
         monitor.eprint(error);

@@ -4,7 +4,7 @@ mod parse;
 mod response;
 mod tuning;
 
-pub use parse::parse;
+pub use parse::{parse, takes_next_word};
 pub use response::split;
 
 use crate::dependencies;
@@ -61,6 +61,7 @@ pub enum Input {
     Linker(OsString),
 }
 
+#[derive(Clone)]
 pub struct Source {
     /// `-` is standard input.
     pub path: PathBuf,
@@ -113,6 +114,14 @@ pub enum Product {
 }
 
 impl Command {
+    /// Tells the frontend what it needs to know of the midend's settings.
+    pub fn share_settings(&mut self) {
+        let settings = &self.config.settings;
+        self.frontend.sanitize = settings.sanitize;
+        self.frontend.no_param_retval_checks = !settings.param_retval;
+        self.frontend.optimize = settings.optimize > 0;
+    }
+
     pub fn linked_file(&self) -> &Path {
         self.output.as_deref().unwrap_or("a.out".as_ref())
     }

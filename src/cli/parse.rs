@@ -43,6 +43,11 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Command> {
     parser.finish()
 }
 
+/// Whether the word after `flag` is its value.
+pub fn takes_next_word(flag: &str) -> bool {
+    VALUED.split_whitespace().any(|name| name == flag)
+}
+
 #[derive(Default)]
 struct Parser {
     pending: VecDeque<OsString>,
@@ -359,11 +364,9 @@ impl Parser {
     /// Tells each stage what it needs to know of the others' flags.
     fn finish(self) -> Result<Command> {
         let mut command = self.command;
+        command.share_settings();
         let Command { frontend, config, linking, .. } = &mut command;
         frontend.pic |= linking.product == Product::SharedLibrary;
-        frontend.sanitize = config.settings.sanitize;
-        frontend.no_param_retval_checks = !config.settings.param_retval;
-        frontend.optimize = config.settings.optimize > 0;
         frontend.debug_info = config.debug_info;
         frontend.source_date_epoch =
             std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|text| text.parse().ok());

@@ -16,6 +16,7 @@ mod subject;
 
 use crate::error::{Error, Result};
 use crate::files;
+use crate::subcommand::Subcommand;
 use clang::Clang;
 use options::Options;
 use run::Runner;
@@ -23,14 +24,12 @@ use std::ffi::OsString;
 use std::io::{IsTerminal, Read};
 use subject::Subject;
 
+pub const COMMAND: Subcommand =
+    Subcommand { name: "diff", help: include_str!("help.txt"), perform };
+
 /// Gives whether the runs agree.
-pub fn perform(words: Vec<OsString>) -> Result<bool> {
-    let text =
-        |word: OsString| word.into_string().map_err(|it| Error::in_file(it.as_ref())("not UTF-8"));
-    let options = Options::parse(words.into_iter().map(text).collect::<Result<_>>()?)?;
-    if options.help {
-        return files::print(include_str!("help.txt")).map(|()| true);
-    }
+fn perform(words: Vec<OsString>) -> Result<bool> {
+    let options = Options::parse(words)?;
     if options.reduce {
         reduce::require_cvise()?;
     }

@@ -1,9 +1,11 @@
 //! The command line of `usher diff`. What it does not know is for the compilers.
 
 use super::subject::quoted;
+use crate::cli;
 use crate::error::{Error, Result};
+use crate::subcommand::{self, Inputs, OwnOption};
+use std::ffi::OsString;
 use std::path::PathBuf;
-use std::str::FromStr;
 use std::time::Duration;
 
 const DEFAULT_LEVEL: &str = "-O0";
@@ -11,7 +13,6 @@ const DEFAULT_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 pub struct Options {
-    pub help: bool,
     pub json: bool,
     pub clang: Option<PathBuf>,
     /// A flag such as `-O0`.
@@ -29,45 +30,15 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn parse(words: Vec<String>) -> Result<Options> {
+    pub fn parse(words: Vec<OsString>) -> Result<Options> {
         let mut options = Options {
             clang_level: DEFAULT_LEVEL.into(),
             limit: DEFAULT_LIMIT,
             folder: "usher-diff".into(),
             ..Options::default()
         };
-        let mut words = words.into_iter();
-        while let Some(word) = words.next() {
-            let (name, joined) = word.split_once('=').map_or((&*word, None), |(a, b)| (a, Some(b)));
-            let mut value = || {
-                let value = joined.map(String::from).or_else(|| words.next());
-                value.ok_or(Error::new(format!("missing argument to '{name}'")))
-            };
-            match name {
-                "--help" | "-h" => options.help = true,
-                "--json" => options.json = true,
-                "--no-clang" => options.no_clang = true,
-                "--keep" => options.keep = true,
-                "--reduce" => options.reduce = true,
-                "--clang" => options.clang = Some(value()?.into()),
-                "--clang-level" => {
-                    options.clang_level = format!("-O{}", number::<u8>(name, value()?)?)
-                }
-                "--timeout" => {
-                    let limit = Duration::try_from_secs_f64(number(name, value()?)?).ok();
-                    let limit = limit.filter(|limit| !limit.is_zero());
-                    options.limit = limit.ok_or(Error::new("'--timeout' must be above 0"))?;
-                }
-                "--random" => options.random = Some(number(name, value()?)?),
-                "--seed" => options.seed = number(name, value()?)?,
-                "--out" => options.folder = value()?.into(),
-                "-p" => options
-                    .compiler_words
-                    .extend(crate::compile_commands::words(value()?.as_ref())?),
-                "--" => options.arguments.extend(&mut words),
-                _ => options.compiler_words.push(word),
-            }
-        }
+        let inputs = subcommand::read("diff", words, |option| options.take(option))?;
+        options.compiler_words = compiler_words(inputs)?;
         let mut extra = options.compiler_words.iter().chain(&options.arguments);
         if let Some(word) = extra.next().filter(|_| options.random.is_some()) {
             return Err(Error::new(format!(
@@ -77,6 +48,28 @@ impl Options {
         // clang cannot read TinyC.
         options.no_clang |= options.compiler_words.iter().any(|word| word.ends_with(".tinyc"));
         Ok(options)
+    }
+
+    fn take(&mut self, option: &mut OwnOption) -> Result<bool> {
+        match option.name {
+            "--json" => self.json = true,
+            "--no-clang" => self.no_clang = true,
+            "--keep" => self.keep = true,
+            "--reduce" => self.reduce = true,
+            "--clang" => self.clang = Some(option.value()?.into()),
+            "--clang-level" => self.clang_level = format!("-O{}", option.number::<u8>()?),
+            "--timeout" => {
+                let limit = Duration::try_from_secs_f64(option.number()?).ok();
+                let limit = limit.filter(|limit| !limit.is_zero());
+                self.limit = limit.ok_or(Error::new("'--timeout' must be above 0"))?;
+            }
+            "--random" => self.random = Some(option.number()?),
+            "--seed" => self.seed = option.number()?,
+            "--out" => self.folder = option.value()?.into(),
+            "--" => self.arguments = option.rest(),
+            _ => return Ok(false),
+        }
+        Ok(true)
     }
 
     /// The flags that repeat a comparison, each with a space after it.
@@ -95,6 +88,25 @@ impl Options {
     }
 }
 
-fn number<T: FromStr>(flag: &str, value: String) -> Result<T> {
-    value.parse().map_err(|_| Error::new(format!("'{flag}' takes a number, not '{value}'")))
+/// One command line, on which every file gets the flags of all.
+fn compiler_words(inputs: Inputs) -> Result<Vec<String>> {
+    if inputs.main.is_some() {
+        return Err(Error::new("diff has no --main; name the files of one program after -p"));
+    }
+    if inputs.databases.is_empty() {
+        return Ok(inputs.compiler_words);
+    }
+    let command = cli::parse(inputs.compiler_words.iter().map(Into::into))?;
+    let mut words = Vec::new();
+    for each in inputs.compilations(&command)? {
+        words.push(each.source.path.display().to_string());
+        for flag in each.flags {
+            if !words.contains(&flag) {
+                words.push(flag);
+            }
+        }
+    }
+    let is_flag = |word: &String| command.sources().all(|source| source.path != **word);
+    words.extend(inputs.compiler_words.into_iter().filter(is_flag));
+    Ok(words)
 }

@@ -19,7 +19,7 @@ use resolve::{Findings, Outside, Piece, Resolver};
 use rustc_hash::FxHashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use usher_ir::{Name, Visibility};
+use usher_ir::{Name, SymbolData, Visibility};
 use usher_rt_embed::Link;
 
 /// The runtime looks for a program's hooks under these prefixes.
@@ -56,6 +56,25 @@ impl Plan {
         let programs = monitor.stage("merge", || merge(command, groups, outside))?;
         Ok(Plan { programs, line: Line { parts, findings } })
     }
+}
+
+/// What a link would make of `units`, which are the command's sources and have one configuration.
+/// Every external name stays visible if the program `is_open`, or has no `main`.
+pub fn whole_program(
+    command: &Command,
+    units: Vec<Unit>,
+    is_open: bool,
+    monitor: &Monitor,
+) -> Result<Unit> {
+    let is_main = |symbol: &SymbolData| &*symbol.name == "main" && !symbol.is_imported();
+    let has_main = units.iter().flat_map(|unit| &unit.module.symbols).any(is_main);
+    let steps = steps(command, units.into_iter().map(|it| Translated::Unit(it.into())).collect());
+    let (pieces, mut outside, _) =
+        monitor.stage("resolve", || resolve(command, steps, system::library_folders()?, true))?;
+    outside.anything |= is_open || !has_main;
+    let unit = |piece| if let Piece::Unit(unit) = piece { Some(*unit) } else { None };
+    let group = pieces.into_iter().filter_map(unit).collect();
+    Ok(monitor.stage("merge", || merge(command, vec![group], outside))?.remove(0))
 }
 
 /// The objects and libraries that the command names by their paths.
