@@ -3,11 +3,17 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-const FORMAT_SOURCES: [&str; 2] = ["midend/ir/src", "rt/abi/src"];
+const FORMAT_FOLDERS: [&str; 2] = ["midend/ir/src", "rt/abi/src"];
+/// They define the flags that an object records.
+const FORMAT_FILES: [&str; 2] = ["midend/src/settings.rs", "src/pipeline.rs"];
 
 fn main() -> std::io::Result<()> {
     let mut digest = DefaultHasher::new();
-    for folder in FORMAT_SOURCES {
+    for file in FORMAT_FILES {
+        println!("cargo::rerun-if-changed={file}");
+        std::fs::read(file)?.hash(&mut digest);
+    }
+    for folder in FORMAT_FOLDERS {
         println!("cargo::rerun-if-changed={folder}");
         let mut files: Vec<_> =
             std::fs::read_dir(folder)?.flatten().map(|file| file.path()).collect();

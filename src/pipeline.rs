@@ -21,6 +21,7 @@ pub struct Config {
     pub settings: Settings,
     pub debug_info: bool,
     pub pic: bool,
+    pub frame_pointers: bool,
     #[serde(with = "SerializedIsa")]
     pub isa: Isa,
 }
@@ -83,6 +84,7 @@ pub fn run(unit: Unit, emit: Option<Emit>, monitor: &Monitor) -> Result<Vec<u8>>
     let options = usher_backend::Options {
         optimize: settings.optimize > 0,
         debug_info: config.debug_info,
+        frame_pointers: settings.origins > 0 || config.frame_pointers,
         output: if config.pic { Output::SharedLibrary } else { Output::Executable },
         isa: config.isa,
         directory: &directory,
@@ -125,6 +127,7 @@ impl Unit {
             config.settings.optimize = config.settings.optimize.max(unit.config.settings.optimize);
             config.debug_info |= unit.config.debug_info;
             config.pic |= unit.config.pic;
+            config.frame_pointers |= unit.config.frame_pointers;
             if unit.config.debug_info && unit.directory != directory {
                 unit.make_paths_absolute();
             }

@@ -7,6 +7,7 @@ use crate::patch;
 use crate::reference::Reference;
 use crate::relayout::relayout;
 use crate::rematerialize::rematerialize;
+use crate::shadow_base::{Mark, mark_accesses};
 use crate::target::Target;
 use crate::{Error, Options};
 use cranelift_codegen::control::ControlPlane;
@@ -20,7 +21,7 @@ use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use usher_ir::{FuncId, Function, Module, Slot};
+use usher_ir::{FuncId, Function, Module, Op, Slot};
 
 #[derive(Default)]
 pub struct Code {
@@ -33,6 +34,9 @@ pub struct Code {
     pub sources: Vec<(Range<u32>, Source)>,
     /// Where the storage of each slot in use starts, from the frame pointer.
     pub slots: IndexVec<Slot, Option<i64>>,
+    /// The distance from the stack pointer up to the frame pointer, or to where that would be.
+    pub frame_size: i32,
+    pub has_frame_pointer: bool,
     /// How to find the caller's frame, from each offset on.
     pub unwind: Vec<(u32, CallFrameInstruction)>,
     pub listing: Option<String>,
@@ -83,6 +87,24 @@ impl<'a> Generator<'a> {
     }
 
     fn generate(&self, function: &Function, context: &mut Context) -> Result<Code, Error> {
+        let names_its_frame =
+            function.placed().any(|inst| matches!(function.op(inst), Op::FrameAddress));
+        let frees_rbp = self.options.optimize
+            && !(self.options.frame_pointers || self.wants_listing || names_its_frame);
+        if let Some(code) = self.attempt(function, context, frees_rbp)? {
+            return Ok(code);
+        }
+        debug_assert!(false, "a shadow access of `{}` has an unknown shape", function.name());
+        Ok(self.attempt(function, context, false)?.expect("only marks can make an attempt fail"))
+    }
+
+    /// Gives `None` if a marked access has become an instruction that cannot be rewritten.
+    fn attempt(
+        &self,
+        function: &Function,
+        context: &mut Context,
+        frees_rbp: bool,
+    ) -> Result<Option<Code>, Error> {
         let refuse = |error: CodegenError| {
             Error::new(format!("cannot generate code for `{}`: {error:?}", function.name()))
         };
@@ -90,6 +112,7 @@ impl<'a> Generator<'a> {
         context.set_disasm(self.wants_listing);
         let isa = &*self.target.generator;
         let lowered = lower::lower(self.module, function, self.options, isa, &mut context.func)?;
+        let mut mark_count = 0;
         // The optimiser would carry values of its own across a call that returns twice.
         if let Some(optimizer) = &self.target.optimizer
             && !function.calls_returns_twice()
@@ -97,6 +120,9 @@ impl<'a> Generator<'a> {
             context.optimize(&**optimizer, &mut ControlPlane::default()).map_err(refuse)?;
             split_unlikely_edges(context);
             rematerialize(&mut context.func);
+            if frees_rbp {
+                mark_count = mark_accesses(&mut context.func, &lowered.references);
+            }
         }
         context.compile(isa, &mut ControlPlane::default()).map_err(|error| refuse(error.inner))?;
         let compiled = context.take_compiled_code().expect("the function was just compiled");
@@ -113,13 +139,23 @@ impl<'a> Generator<'a> {
             calls: calls.map(|end| (end, source_at(&sources, end - 1))).collect(),
             sources,
             slots: lowered.slots.iter().map(|slot| slot.map(from_frame_pointer)).collect(),
+            frame_size: frame.frame_to_fp_offset as i32,
+            has_frame_pointer: true,
             unwind: unwind_steps(&compiled, isa),
             listing: compiled.vcode.as_ref().map(|text| lowered.legend(self.module) + text),
         };
         if self.options.optimize {
             let traps = compiled.buffer.traps().iter();
-            let unreachable = traps.filter(|trap| trap.code == lower::UNREACHABLE);
-            relayout(&mut code, &Vec::from_iter(unreachable.map(|trap| trap.offset)));
+            let unreachable = traps.clone().filter(|trap| trap.code == lower::UNREACHABLE);
+            let unreachable: Vec<_> = unreachable.map(|trap| trap.offset).collect();
+            let marks: Vec<_> =
+                traps.filter_map(|trap| Some((trap.offset, Mark::of(trap.code)?))).collect();
+            let is_done =
+                marks.len() == mark_count && relayout(&mut code, &unreachable, &marks).is_some();
+            if !is_done && mark_count > 0 {
+                return Ok(None);
+            }
+            debug_assert!(is_done, "Cranelift's code has an unknown shape");
         }
         if let Some(slot) = lowered.detours.slot {
             add_detours(&mut code, &lowered.detours.list, from_frame_pointer(slot) as i32);
@@ -127,12 +163,14 @@ impl<'a> Generator<'a> {
         if !self.options.debug_info {
             code.sources = Vec::new();
         }
-        Ok(code)
+        Ok(Some(code))
     }
 }
 
 /// Cranelift's own translation fixes the function's length, which detours add to.
 fn unwind_steps(compiled: &CompiledCode, isa: &dyn TargetIsa) -> Vec<(u32, CallFrameInstruction)> {
+    /// Of `mov %rsp, %rbp`.
+    const LINK_SIZE: u32 = 3;
     let mut steps = Vec::new();
     let mut saved_area = 0;
     for (offset, inst) in &compiled.buffer.unwind_info {
@@ -141,12 +179,13 @@ fn unwind_steps(compiled: &CompiledCode, isa: &dyn TargetIsa) -> Vec<(u32, CallF
             UnwindInst::PushFrameRegs { offset_upward_to_caller_sp: size } => {
                 add(CallFrameInstruction::CfaOffset(size as i32));
                 add(CallFrameInstruction::Offset(X86_64::RBP, -(size as i32)));
+                // Cranelift says so only after it has probed a large frame.
+                steps.push((offset + LINK_SIZE, CallFrameInstruction::CfaRegister(X86_64::RBP)));
             }
             UnwindInst::DefineNewFrame {
                 offset_upward_to_caller_sp,
                 offset_downward_to_clobbers,
             } => {
-                add(CallFrameInstruction::CfaRegister(X86_64::RBP));
                 saved_area = -((offset_upward_to_caller_sp + offset_downward_to_clobbers) as i32);
             }
             UnwindInst::SaveReg { clobber_offset, reg } => {

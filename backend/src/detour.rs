@@ -7,6 +7,8 @@
 
 use crate::code::{Code, Fixup};
 use crate::reference::{Named, Reference};
+use crate::relayout::LINKAGE;
+use gimli::write::CallFrameInstruction::CfaOffset;
 
 /// The machine's numbers for `%rdi`, `%rsi`, `%rdx`, `%rcx`, `%r8` and `%r9`.
 const ARGUMENT_REGISTERS: [u8; 6] = [7, 6, 2, 1, 8, 9];
@@ -38,7 +40,7 @@ pub fn add_detours(code: &mut Code, detours: &[Detour], slot: i32) {
         };
         let start = code.bytes.len() as u32;
         code.bytes[resume as usize - 5..resume as usize].copy_from_slice(&jump(resume, start));
-        let returned = append(&mut code.bytes, detour, slot, resume);
+        let returned = append(code, detour, slot, resume);
         let reference = Reference::CallThroughGot(detour.callee);
         fixups.push(Fixup { offset: returned - 4, reference, addend: -4 });
         calls.push((returned, source));
@@ -49,30 +51,42 @@ pub fn add_detours(code: &mut Code, detours: &[Detour], slot: i32) {
 }
 
 /// Gives the call's return address.
-fn append(bytes: &mut Vec<u8>, detour: &Detour, slot: i32, resume: u32) -> u32 {
+fn append(code: &mut Code, detour: &Detour, slot: i32, resume: u32) -> u32 {
     const PUSH: u8 = 0x50;
     const POP: u8 = 0x58;
     const MOV_CONSTANT: u8 = 0xb8;
+    let Code { bytes, unwind, frame_size, has_frame_pointer, .. } = code;
     let with_register = |bytes: &mut Vec<u8>, opcode: u8, register: u8| {
         bytes.extend((register >= 8).then_some(0x41).into_iter().chain([opcode | register & 7]));
     };
+    let mut note_depth = |bytes: &[u8], words: usize| {
+        let step = CfaOffset(*frame_size + LINKAGE + 8 * words as i32);
+        unwind.extend((!*has_frame_pointer).then_some((bytes.len() as u32, step)));
+    };
     // An even number of pushes keeps the stack aligned.
     let borrowed = &ARGUMENT_REGISTERS[..detour.arguments.len().next_multiple_of(2)];
-    borrowed.iter().for_each(|&register| with_register(bytes, PUSH, register));
+    for (depth, &register) in borrowed.iter().enumerate() {
+        with_register(bytes, PUSH, register);
+        note_depth(bytes, depth + 1);
+    }
+    let slot = *frame_size + slot + 8 * borrowed.len() as i32;
     for ((argument, &register), word) in detour.arguments.iter().zip(borrowed).zip(0..) {
         if let Some(constant) = argument {
             with_register(bytes, MOV_CONSTANT, register);
             bytes.extend(constant.to_le_bytes());
         } else {
-            // mov offset(%rbp), register
-            bytes.extend([0x48 | (register >> 3) << 2, 0x8b, 0x85 | (register & 7) << 3]);
+            // mov offset(%rsp), register
+            bytes.extend([0x48 | (register >> 3) << 2, 0x8b, 0x84 | (register & 7) << 3, 0x24]);
             bytes.extend((slot + 8 * word).to_le_bytes());
         }
     }
     // call *callee@GOTPCREL(%rip)
     bytes.extend([0xff, 0x15, 0, 0, 0, 0]);
     let returned = bytes.len() as u32;
-    borrowed.iter().rev().for_each(|&register| with_register(bytes, POP, register));
+    for (depth, &register) in borrowed.iter().enumerate().rev() {
+        with_register(bytes, POP, register);
+        note_depth(bytes, depth);
+    }
     bytes.extend(jump(bytes.len() as u32 + 5, resume));
     returned
 }

@@ -15,6 +15,7 @@ mod patch;
 mod reference;
 mod relayout;
 mod rematerialize;
+mod shadow_base;
 mod side_stack;
 mod stubs;
 mod target;

@@ -7,6 +7,8 @@ pub struct Options<'a> {
     pub optimize: bool,
     /// DWARF for debuggers. Unwind tables are written in any case.
     pub debug_info: bool,
+    /// `%rbp` links the frames, as profilers and origins want. If not, it may serve shadow code.
+    pub frame_pointers: bool,
     pub output: Output,
     pub isa: Isa,
     /// Debuggers resolve relative source paths against this.

@@ -168,6 +168,8 @@ impl Parser {
             "-Werror" => options.warnings.all_errors = true,
             "-Wno-error" => options.warnings.all_errors = false,
             "-pthread" => options.pthread = true,
+            "-fomit-frame-pointer" => self.command.config.frame_pointers = false,
+            "-fno-omit-frame-pointer" => self.command.config.frame_pointers = true,
             "-fPIC" | "-fpic" => options.pic = true,
             "-fPIE" | "-fpie" | "-fno-PIC" | "-fno-pic" => options.pic = false,
             "-fno-PIE" | "-fno-pie" => {}

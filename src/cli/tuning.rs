@@ -18,7 +18,7 @@ const TUNING_FEATURES: &str = "
     guess-branch-probability ident if-conversion* inline* integrated-as ipa-* ira-* isolate-* ivopts
     jump-tables keep-static-consts lax-vector-conversions limit-debug-info loop-* lto-*
     macro-backtrace-limit=* math-errno max-errors=* merge-* message-length=* modulo-sched* move-loop-*
-    omit-frame-pointer openmp-simd optimize-* partial-inlining pch-* peel-loops peephole* permissive
+    openmp-simd optimize-* partial-inlining pch-* peel-loops peephole* permissive
     plt predictive-commoning prefetch-loop-arrays random-seed=* reciprocal-math record-*
     rename-registers reorder-* rerun-* rtti sanitize-memory-use-after-dtor sanitize-link-runtime
     sched* section-anchors semantic-interposition show-* shrink-wrap* signed-zeros slp-vectorize

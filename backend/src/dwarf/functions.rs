@@ -48,7 +48,10 @@ impl Describer<'_> {
         self.set(entry, gimli::DW_AT_low_pc, AttributeValue::Address(start));
         self.set_number(entry, gimli::DW_AT_high_pc, code.bytes.len() as u64);
         let mut frame_pointer = Expression::new();
-        frame_pointer.op_breg(gimli::X86_64::RBP, 0);
+        match code.has_frame_pointer {
+            true => frame_pointer.op_breg(gimli::X86_64::RBP, 0),
+            false => frame_pointer.op_breg(gimli::X86_64::RSP, code.frame_size.into()),
+        }
         self.set(entry, gimli::DW_AT_frame_base, AttributeValue::Exprloc(frame_pointer));
         if let Some(ty) = function.debug_type
             && let DebugType::Function { result, .. } = self.module.debug_types[ty]

@@ -84,7 +84,7 @@ impl<'a> Layout<'a> {
             while let missing @ 1.. = place.start as usize - bytes.len() {
                 bytes.extend(NOPS[missing.min(NOPS.len()) - 1]);
             }
-            let old = &old_bytes[piece.old.start as usize..piece.old.end as usize];
+            let old = piece.bytes(old_bytes);
             let distance = |from, target| self.distance(from, target).to_le_bytes();
             match piece.kind {
                 Kind::Plain | Kind::Constants => bytes.extend(old),

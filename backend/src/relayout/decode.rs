@@ -29,7 +29,7 @@ pub fn decode(code: &Code) -> Option<Vec<Piece>> {
             data.insert(target);
         }
         at = old.end;
-        pieces.push(piece(old, instruction.code(), kind));
+        pieces.push(piece(old, instruction, kind));
         if instruction.code() == Opcode::Jmp_rm64 && data.remove(&at) {
             let table = table(code, at)?;
             at = table.old.end;
@@ -38,13 +38,13 @@ pub fn decode(code: &Code) -> Option<Vec<Piece>> {
     }
     let constants = *data.first()?..*data.last().filter(|&&last| last == size)?;
     if !constants.is_empty() {
-        pieces.push(piece(constants, Opcode::INVALID, Kind::Constants));
+        pieces.push(piece(constants, Instruction::new(), Kind::Constants));
     }
     jumps_are_whole(&pieces).then_some(pieces)
 }
 
-fn piece(old: Range<u32>, opcode: Opcode, kind: Kind) -> Piece {
-    Piece { old, opcode, kind, is_loop_head: false }
+fn piece(old: Range<u32>, instruction: Instruction, kind: Kind) -> Piece {
+    Piece { old, instruction, kind, is_loop_head: false }
 }
 
 fn kind_of(instruction: &Instruction, decoder: &Decoder, bytes: &[u8]) -> Option<Kind> {
@@ -69,13 +69,13 @@ fn table(code: &Code, start: u32) -> Option<Piece> {
     let (entries, rest) = code.bytes[start as usize..run.end as usize].as_chunks();
     let targets = entries.iter().map(|&entry| start.wrapping_add(u32::from_le_bytes(entry)));
     (run.start < start && rest.is_empty())
-        .then(|| piece(start..run.end, Opcode::INVALID, Kind::Table(targets.collect())))
+        .then(|| piece(start..run.end, Instruction::new(), Kind::Table(targets.collect())))
 }
 
 fn jumps_are_whole(pieces: &[Piece]) -> bool {
     let is_instruction = |&target: &u32| {
         let piece = &pieces[piece_at(pieces, target)];
-        piece.old.start == target && piece.opcode != Opcode::INVALID
+        piece.old.start == target && piece.opcode() != Opcode::INVALID
     };
     pieces.iter().all(|piece| match &piece.kind {
         Kind::Jump { target, .. } => is_instruction(target),

@@ -1,7 +1,10 @@
-//! Chooses the instructions to drop, and those to align.
+//! Chooses the instructions to drop and those to align, and completes the unwind steps.
 
-use super::{Kind, Piece, piece_at};
-use iced_x86::{Code as Opcode, Mnemonic};
+use super::{Kind, LINKAGE, Piece, piece_at};
+use crate::code::Code;
+use gimli::X86_64;
+use gimli::write::CallFrameInstruction::Cfa;
+use iced_x86::{Code as Opcode, Mnemonic, Register};
 
 /// `lea`, `movslq`, `add` and `jmp` stand directly before a table.
 const DISPATCH_LENGTH: usize = 4;
@@ -17,9 +20,7 @@ pub fn drop_clamps(pieces: &mut [Piece], bytes: &[u8], unreachable: &[u32]) {
             && let Some(dispatch) = index.checked_sub(DISPATCH_LENGTH)
             && let Some(select) = last_before_moves(&pieces[..dispatch], Mnemonic::Cmovb)
             && let Some(compare) = last_before_moves(&pieces[..select], Mnemonic::Cmp)
-            && let old = &pieces[select].old
-            && let [rex @ .., 0x0f, 0x42, registers @ 0xc0..=0xff] =
-                &bytes[old.start as usize..old.end as usize]
+            && let [rex @ .., 0x0f, 0x42, registers @ 0xc0..=0xff] = pieces[select].bytes(bytes)
         {
             pieces[select].kind = Kind::Replaced([rex, &[0x8b, *registers]].concat());
             pieces[compare].kind = Kind::Replaced(Vec::new());
@@ -29,8 +30,8 @@ pub fn drop_clamps(pieces: &mut [Piece], bytes: &[u8], unreachable: &[u32]) {
 
 /// The register allocator may have put moves after the instruction.
 fn last_before_moves(pieces: &[Piece], wanted: Mnemonic) -> Option<usize> {
-    let last = pieces.iter().rposition(|piece| piece.opcode.mnemonic() != Mnemonic::Mov)?;
-    (pieces[last].opcode.mnemonic() == wanted).then_some(last)
+    let last = pieces.iter().rposition(|piece| piece.instruction.mnemonic() != Mnemonic::Mov)?;
+    (pieces[last].instruction.mnemonic() == wanted).then_some(last)
 }
 
 pub fn mark_loop_heads(pieces: &mut [Piece]) {
@@ -56,7 +57,7 @@ fn first_leads_to_last(pieces: &[Piece]) -> bool {
         let (targets, goes_on) = match &piece.kind {
             Kind::Jump { condition, target } => (std::slice::from_ref(target), condition.is_some()),
             Kind::Table(targets) => (&targets[..], false),
-            _ => (&[][..], !matches!(piece.opcode, Opcode::Retnq | Opcode::Ud2)),
+            _ => (&[][..], !matches!(piece.opcode(), Opcode::Retnq | Opcode::Ud2)),
         };
         reached[index + 1] |= goes_on;
         for &target in targets.iter().filter(|target| span.contains(target)) {
@@ -64,4 +65,14 @@ fn first_leads_to_last(pieces: &[Piece]) -> bool {
         }
     }
     reached[pieces.len() - 1]
+}
+
+/// Cranelift's unwind steps would follow the caller's `%rbp` at a `ret`, and that may be no address.
+pub fn describe_epilogues(pieces: &[Piece], code: &mut Code) {
+    for [pop, ret] in pieces.array_windows() {
+        if pop.instruction.op0_register() == Register::RBP && ret.opcode() == Opcode::Retnq {
+            code.unwind.push((pop.old.end, Cfa(X86_64::RSP, LINKAGE / 2)));
+            code.unwind.push((ret.old.end, Cfa(X86_64::RBP, LINKAGE)));
+        }
+    }
 }

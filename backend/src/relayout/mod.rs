@@ -7,11 +7,14 @@
 mod assemble;
 mod decode;
 mod improve;
+mod shadow_base;
 #[cfg(test)]
 mod tests;
 
 use crate::code::Code;
+use crate::shadow_base::Mark;
 use assemble::Layout;
+pub use shadow_base::LINKAGE;
 use std::ops::Range;
 
 /// An instruction, a jump table, or all of the function's constants.
@@ -19,7 +22,7 @@ struct Piece {
     /// Where it lies in Cranelift's code. Every target is an offset in that code too.
     old: Range<u32>,
     /// `INVALID` for data.
-    opcode: iced_x86::Code,
+    instruction: iced_x86::Instruction,
     kind: Kind,
     is_loop_head: bool,
 }
@@ -43,18 +46,29 @@ enum Kind {
     Constants,
 }
 
+impl Piece {
+    fn opcode(&self) -> iced_x86::Code {
+        self.instruction.code()
+    }
+
+    fn bytes<'a>(&self, old_bytes: &'a [u8]) -> &'a [u8] {
+        &old_bytes[self.old.start as usize..self.old.end as usize]
+    }
+}
+
 /// The index of the piece that holds this byte of the old code.
 fn piece_at(pieces: &[Piece], offset: u32) -> usize {
     pieces.partition_point(|piece| piece.old.start <= offset) - 1
 }
 
 /// `unreachable` has the offsets, in order, of instructions that no valid program gets to.
-pub fn relayout(code: &mut Code, unreachable: &[u32]) {
-    let Some(mut pieces) = decode::decode(code) else {
-        // The code is right as it stands.
-        debug_assert!(false, "Cranelift's code has an unknown shape");
-        return;
-    };
+/// Gives `None` if the code has an unknown shape. It is then right as it stands, unless it has marks.
+pub fn relayout(code: &mut Code, unreachable: &[u32], marks: &[(u32, Mark)]) -> Option<()> {
+    let mut pieces = decode::decode(code)?;
+    match marks {
+        [] => improve::describe_epilogues(&pieces, code),
+        _ => shadow_base::apply(&mut pieces, code, marks)?,
+    }
     improve::drop_clamps(&mut pieces, &code.bytes, unreachable);
     improve::mark_loop_heads(&mut pieces);
     let layout = Layout::new(&pieces, code.align);
@@ -66,4 +80,5 @@ pub fn relayout(code: &mut Code, unreachable: &[u32]) {
         *run = layout.start(run.start)..layout.end(run.end);
         run.start < run.end
     });
+    Some(())
 }

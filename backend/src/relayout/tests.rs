@@ -14,7 +14,7 @@ fn code(parts: &[&[u8]]) -> Code {
 }
 
 fn new_bytes(mut code: Code, unreachable: &[u32]) -> Vec<u8> {
-    relayout(&mut code, unreachable);
+    relayout(&mut code, unreachable, &[]).unwrap();
     code.bytes
 }
 
@@ -54,7 +54,7 @@ fn a_return_address_stays_before_the_padding_of_a_loop() {
     code.fixups.push(Fixup { offset: 7, reference, addend: -4 });
     code.calls.push((11, None));
     code.sources.push((11..18, Source::Terminator(Function::ENTRY)));
-    relayout(&mut code, &[]);
+    relayout(&mut code, &[], &[]).unwrap();
     let padding = [0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0, 0x90];
     assert_eq!(code.bytes, [&[0x75, 17], CALL, &padding, &[0x50, 0x75, 0xfd], RET].concat());
     assert_eq!((code.fixups[0].offset, code.calls[0].0), (3, 7));

@@ -60,10 +60,14 @@ impl Emitter<'_> {
 
     /// The shadow of a `ty` in memory, as it lies there.
     pub fn load_shadow(&mut self, address: Value, ty: Type) -> Value {
+        self.load_shadow_as(address, ty, Access::SHADOW)
+    }
+
+    fn load_shadow_as(&mut self, address: Value, ty: Type, access: Access) -> Value {
         if ty != Type::F80 {
-            return self.builder.load(ty.as_int(), address, Access::SHADOW);
+            return self.builder.load(ty.as_int(), address, access);
         }
-        let shadow = self.builder.load(ty, address, Access::SHADOW);
+        let shadow = self.builder.load(ty, address, access);
         self.builder.cast(CastOp::Bitcast, shadow, ty.as_int())
     }
 
@@ -85,7 +89,9 @@ impl Emitter<'_> {
                 origin = self.builder.load(Type::I64, out, Access::PLAIN);
             }
         }
-        State { shadow: self.load_shadow(address, ty), origin }
+        // Not merged with the test's own load, which then needs no register.
+        let again = Access { volatile: true, ..Access::SHADOW };
+        State { shadow: self.load_shadow_as(address, ty, again), origin }
     }
 
     fn origin_address(&mut self) -> Value {
