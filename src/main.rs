@@ -14,10 +14,10 @@ mod link;
 mod monitor;
 mod object;
 mod pipeline;
+mod points_to;
 mod query;
 mod source;
 mod stats;
-#[allow(dead_code)]
 mod subcommand;
 mod system;
 
@@ -28,6 +28,7 @@ use subcommand::Subcommand;
 #[rustfmt::skip]
 const SUBCOMMANDS: &[Subcommand] = &[
     diff::COMMAND,
+    points_to::COMMAND,
 ];
 
 /// `EX_SOFTWARE` of `<sysexits.h>`.

@@ -55,9 +55,12 @@ impl Monitor {
         result
     }
 
+    /// With a `total` of 0, the stage has no parts to count.
     pub fn show_share(&self, stage: &str, done: usize, total: usize) {
-        if !self.progress.is_hidden() {
-            self.progress.set_message(format!("{stage} {}%", 100 * done / total.max(1)));
+        if total == 0 {
+            self.progress.set_message(stage.to_string());
+        } else if !self.progress.is_hidden() {
+            self.progress.set_message(format!("{stage} {}%", 100 * done / total));
         }
     }
 

@@ -8,7 +8,7 @@ use crate::memory::ssa::{self, MemorySsa};
 use crate::plan::{self, Plan};
 use crate::points_to::{self, PointsTo};
 use crate::vfg::{self, Inputs, Kind, Vfg};
-use crate::{Guidance, Settings, call_graph};
+use crate::{Guidance, Partition, Settings, call_graph};
 use fixedbitset::FixedBitSet;
 use std::time::{Duration, Instant};
 use usher_ir::Module;
@@ -47,7 +47,9 @@ pub fn analyze_versioning(module: &Module, settings: &Settings, every_region: bo
     let call_graph = call_graph::build(module, &points_to);
     clock.lap("points-to");
 
-    let regions = regions::build(module, &points_to, guidance >= Guidance::AddressTaken);
+    let partition =
+        if guidance == Guidance::TopLevel { Partition::Single } else { settings.regions };
+    let regions = regions::build(module, &points_to, partition);
     let build = |wanted: &dyn Fn(Region) -> bool| {
         let mod_ref = mod_ref::analyze(module, &points_to, &call_graph, &regions, wanted);
         let ssa = ssa::build(module, &regions, &mod_ref);

@@ -8,6 +8,8 @@ use usher_ir::{FuncId, Module, Op};
 pub struct CallGraph {
     /// The paper's C_f: the calls that may run each function.
     pub callers: IndexVec<FuncId, Vec<Site>>,
+    /// Functions that can call each other, directly or not, have the same number.
+    pub components: IndexVec<FuncId, usize>,
     pub recursive: IndexVec<FuncId, bool>,
     /// Unknown code may cause it to run: as a callback, in a signal handler or on another thread.
     pub asynchronous: IndexVec<FuncId, bool>,
@@ -31,6 +33,11 @@ pub fn build(module: &Module, points_to: &PointsTo) -> CallGraph {
     }
     let successors = |function: FuncId, list: &mut Vec<FuncId>| list.extend(&callees[function]);
     let recursive = on_cycles(count, successors);
+    let mut components = index_vec![0; count];
+    let all = module.functions.indices().collect();
+    for (number, members) in Components::default().find(all, successors).enumerate() {
+        members.iter().for_each(|&function| components[function] = number);
+    }
     let escaped = module.functions.indices().filter(|&id| points_to.escaped_functions[id]);
     let mut asynchronous = index_vec![false; count];
     for &function in Components::default().find(escaped.collect(), successors).flatten() {
@@ -38,5 +45,5 @@ pub fn build(module: &Module, points_to: &PointsTo) -> CallGraph {
     }
     let entry = crate::borders::entry(module)
         .filter(|&main| callers[main].is_empty() && !asynchronous[main]);
-    CallGraph { callers, recursive, asynchronous, entry }
+    CallGraph { callers, components, recursive, asynchronous, entry }
 }

@@ -15,24 +15,33 @@ mod notes;
 mod optimize;
 mod plan;
 mod points_to;
+pub mod questions;
 mod settings;
+mod sparse;
 mod statistics;
 mod uses;
+mod variables;
 mod variadic;
 mod vfg;
 
 pub use analysis::{Analysis, analyze};
 pub use dump::dump;
 pub use instrument::instrument;
-pub use settings::{Guidance, Settings, Stage};
+pub use settings::{Guidance, Partition, Settings, Stage};
+pub use sparse::{Budget, Method};
 pub use statistics::{Figure, Share, Statistics};
 use usher_ir::Module;
+pub use variables::Query;
+use variables::Variables;
 
 /// Runs once on each unit, straight after the frontend.
 pub fn prepare(module: &mut Module, settings: &Settings) {
     uses::settle(module, settings);
     if settings.sanitize {
         variadic::carry_shadows(module);
+    }
+    if settings.keep_assignments {
+        variables::mark_assignments(module);
     }
     optimize::promote(module, settings.keep_variables);
 }

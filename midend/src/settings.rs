@@ -49,10 +49,34 @@ impl Guidance {
     }
 }
 
+/// How memory is cut into regions. A coarser cut gives a smaller graph that tells less.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Partition {
+    /// A region for each group of an object's bytes that is always accessed together.
+    #[default]
+    Fields,
+    Objects,
+    /// All memory is one region, as if it had escaped.
+    Single,
+}
+
+impl Partition {
+    /// The spellings in `-fmemory-regions=`.
+    pub fn from_name(name: &str) -> Option<Partition> {
+        match name {
+            "fields" => Some(Partition::Fields),
+            "objects" => Some(Partition::Objects),
+            "single" => Some(Partition::Single),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Settings {
     pub sanitize: bool,
     pub guidance: Guidance,
+    pub regions: Partition,
     /// Scalar arguments and return values are uses.
     pub param_retval: bool,
     /// The program goes on after a report, so a passed check proves nothing.
@@ -63,6 +87,15 @@ pub struct Settings {
     pub optimize: u8,
     /// Variables stay where a debugger can read them.
     pub keep_variables: bool,
+    /// Each assignment to a variable stays a value of its own, so that a query can name it.
+    pub keep_assignments: bool,
+}
+
+impl Settings {
+    /// Makes a module fit for a [`Query`](crate::Query).
+    pub fn allow_queries(&mut self) {
+        (self.keep_variables, self.keep_assignments) = (true, true);
+    }
 }
 
 impl Default for Settings {
@@ -70,11 +103,13 @@ impl Default for Settings {
         Settings {
             sanitize: true,
             guidance: Guidance::All,
+            regions: Partition::Fields,
             param_retval: true,
             recover: false,
             origins: 0,
             optimize: 0,
             keep_variables: false,
+            keep_assignments: false,
         }
     }
 }

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use usher_backend::Isa;
 use usher_frontend::{MacroOption, Standard};
 use usher_ir::Visibility;
-use usher_midend::Guidance;
+use usher_midend::{Guidance, Partition};
 
 /// Flags whose value is the rest of the argument, or else the next argument.
 const VALUED: &str = "-o -x -D -U -I -include -imacros -isystem -iquote -idirafter -MF -MT -MQ -L -l \
@@ -228,6 +228,10 @@ impl Parser {
                 let level = Guidance::from_name(value);
                 config.settings.guidance =
                     level.ok_or(invalid("none, tl, tl+at, opt1, opt2 or all"))?;
+            }
+            "-fmemory-regions" => {
+                let partition = Partition::from_name(value);
+                config.settings.regions = partition.ok_or(invalid("fields, objects or single"))?;
             }
             "-fvisibility" => {
                 frontend.visibility = Some(match value {

@@ -1,9 +1,10 @@
 //! Cuts memory into regions, which are the address-taken variables of the later phases.
 //!
-//! An object has a region for each group of its bytes that is always accessed together. All that
-//! has escaped is one region, and read-only memory is in none.
+//! By default an object has a region for each group of its bytes that is always accessed together.
+//! In every [`Partition`], all that has escaped is one region and read-only memory is in none.
 
 use super::effects::{self, Effect, Target};
+use crate::Partition;
 use crate::points_to::{Extent, Object, ObjectId, Offsets, PointsTo, SetId, Site, UNKNOWN};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
@@ -32,6 +33,8 @@ pub struct RegionData {
     pub bounds: Range<u64>,
     /// Whether the object has other regions.
     pub is_part: bool,
+    /// Scalar accesses that touch no other region of the object.
+    pub scalars: Vec<Extent>,
 }
 
 #[derive(Default)]
@@ -77,7 +80,7 @@ impl Regions {
     }
 
     pub fn name(&self, module: &Module, points_to: &PointsTo, region: Region) -> String {
-        let RegionData { object, bounds, is_part } = &self.regions[region];
+        let RegionData { object, bounds, is_part, .. } = &self.regions[region];
         let name = points_to.name(module, *object);
         match bounds.end {
             _ if !is_part => name,
@@ -95,15 +98,10 @@ enum Key {
     New(Site),
 }
 
-/// Without `distinguish`, all memory is [`ESCAPED`]: that analyses top-level variables alone.
-pub fn build(module: &Module, points_to: &PointsTo, distinguish: bool) -> Regions {
+pub fn build(module: &Module, points_to: &PointsTo, partition: Partition) -> Regions {
     let (accesses, keys) = list_accesses(module, points_to);
-    let mut made_at: FxHashMap<Site, Vec<ObjectId>> = FxHashMap::default();
-    for (id, data) in points_to.objects.iter_enumerated() {
-        if let Object::Allocated { site, .. } = data.object {
-            made_at.entry(site).or_default().push(id);
-        }
-    }
+    let made_at = points_to.allocations();
+    let distinguish = partition != Partition::Single;
     let mut footprints: IndexVec<Footprint, FootprintData> = IndexVec::new();
     let mut touches = index_vec![Vec::new(); points_to.objects.len()];
     for (footprint, &key) in keys.iter_enumerated() {
@@ -124,14 +122,19 @@ pub fn build(module: &Module, points_to: &PointsTo, distinguish: bool) -> Region
         data.regions.extend(is_escaped.then_some(ESCAPED));
         footprints.push(data);
     }
-    let escaped = RegionData { object: UNKNOWN, bounds: 0..u64::MAX, is_part: false };
+    let escaped =
+        RegionData { object: UNKNOWN, bounds: 0..u64::MAX, is_part: false, scalars: Vec::new() };
     let mut regions = index_vec![escaped];
     let touches: IndexVec<ObjectId, Vec<(Extent, Footprint)>> = touches;
     for (object, touches) in touches.iter_enumerated() {
-        let parts = cut(points_to.objects[object].size.unwrap_or(u64::MAX), touches);
+        let size = points_to.objects[object].size.unwrap_or(u64::MAX);
+        let parts = match partition {
+            Partition::Fields => cut(size, touches),
+            Partition::Objects | Partition::Single => Vec::from_iter(whole(size, touches)),
+        };
         let is_part = parts.len() > 1;
-        for Part { bounds, users } in parts {
-            let region = regions.push(RegionData { object, bounds, is_part });
+        for Part { bounds, scalars, users } in parts {
+            let region = regions.push(RegionData { object, bounds, is_part, scalars });
             users.into_iter().for_each(|user| footprints[user].regions.push(region));
         }
     }
@@ -187,8 +190,16 @@ fn extents(
 
 struct Part {
     bounds: Range<u64>,
+    scalars: Vec<Extent>,
     /// The footprints that touch it, sorted.
     users: Vec<Footprint>,
+}
+
+/// `touches` is sorted by footprint.
+fn whole(size: u64, touches: &[(Extent, Footprint)]) -> Option<Part> {
+    let mut users: Vec<Footprint> = touches.iter().map(|&(_, user)| user).collect();
+    users.dedup();
+    (!users.is_empty()).then_some(Part { bounds: 0..size, scalars: Vec::new(), users })
 }
 
 /// Cuts an object of `size` bytes by the accesses that touch it.
@@ -209,21 +220,19 @@ fn cut(size: u64, touches: &[(Extent, Footprint)]) -> Vec<Part> {
         users
     };
     let mut parts: Vec<Part> = Vec::new();
-    let mut add = |bounds: Range<u64>, users: Vec<Footprint>| match parts
-        .iter_mut()
-        .find(|part| part.users == users)
-    {
-        Some(Part { bounds: old, .. }) => {
-            *old = old.start.min(bounds.start)..old.end.max(bounds.end)
+    let mut add = |new: Part| match parts.iter_mut().find(|part| part.users == new.users) {
+        Some(Part { bounds, scalars, .. }) => {
+            *bounds = bounds.start.min(new.bounds.start)..bounds.end.max(new.bounds.end);
+            scalars.extend(new.scalars);
         }
-        None if users.is_empty() => {}
-        None => parts.push(Part { bounds, users }),
+        None if new.users.is_empty() => {}
+        None => parts.push(new),
     };
     for group in overlapping_groups(&scalars) {
         let bounds =
             group.iter().map(bounds_of).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
         let users = users_where(&|extent| group.iter().any(|member| member.overlaps(*extent)));
-        add(bounds.expect("a group is not empty"), users);
+        add(Part { bounds: bounds.expect("a group is not empty"), scalars: group, users });
     }
     // What is left is the bytes that no scalar access touches.
     let reaches_rest = |extent: &Extent| {
@@ -236,7 +245,7 @@ fn cut(size: u64, touches: &[(Extent, Footprint)]) -> Vec<Part> {
             );
         !is_scalar(extent) && covered_to < wanted.end
     };
-    add(0..size, users_where(&reaches_rest));
+    add(Part { bounds: 0..size, scalars: Vec::new(), users: users_where(&reaches_rest) });
     parts
 }
 

@@ -45,9 +45,13 @@ pub fn remove_unreachable_blocks(function: &mut Function) {
 }
 
 pub fn remove_dead_instructions(function: &mut Function) {
+    remove_dead_instructions_but(function, Vec::new());
+}
+
+/// Keeps the values of `work` too.
+pub fn remove_dead_instructions_but(function: &mut Function, mut work: Vec<Value>) {
     let mut live: IndexVec<Value, bool> = index_vec![false; function.insts.len()];
-    let mut work: Vec<Value> =
-        function.placed().filter(|&value| function.op(value).has_effect()).collect();
+    work.extend(function.placed().filter(|&value| function.op(value).has_effect()));
     work.extend(function.blocks.iter().filter_map(|block| block.terminator.operand()));
     while let Some(value) = work.pop() {
         if !std::mem::replace(&mut live[value], true) {

@@ -48,7 +48,7 @@ mod webs;
 pub(crate) use dead_code::remove_unreachable_blocks;
 
 use crate::Settings;
-use dead_code::{compact, remove_dead_instructions};
+use dead_code::{compact, remove_dead_instructions, remove_dead_instructions_but};
 use dead_symbols::remove_dead_symbols;
 use passes::Pass::{self, *};
 use passes::{Context, run, run_on_all};
@@ -84,8 +84,10 @@ pub fn promote(module: &mut Module, keep_variables: bool) {
         remove_unreachable_blocks(function);
         // TinyC as the paper prints it has no slots, and keeps the values that nothing uses.
         if !function.slots.is_empty() {
+            // Only TinyC has named values yet, and they are its variables.
+            let variables = function.names.keys().copied().filter(|_| keep_variables).collect();
             slots::promote_slots(function, keep_variables);
-            remove_dead_instructions(function);
+            remove_dead_instructions_but(function, variables);
         }
         compact(function, keep_variables);
     });

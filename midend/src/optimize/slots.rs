@@ -59,7 +59,8 @@ pub fn promote_slots(function: &mut Function, keep_variables: bool) {
         if is_store || op == Op::Undef {
             variables[variable].push(at);
         }
-        copies.extend((op != Op::Undef).then_some(at));
+        let is_variable = keep_variables && function.names.contains_key(&at);
+        copies.extend((op != Op::Undef && !is_variable).then_some(at));
         (function.insts[at].op, function.insts[at].ty) = (op, ty);
     }
     insertions.apply(function);

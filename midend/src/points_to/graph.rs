@@ -274,6 +274,11 @@ impl Graph {
         node
     }
 
+    /// The parts of the object that are written, each with the node of what is written there.
+    pub fn writes(&self, object: ObjectId) -> &[(Extent, Node)] {
+        &self.cells[object].writes
+    }
+
     /// Sets `stored` on each object whose address some write may have put in memory.
     pub fn mark_stored(&mut self) {
         let writes = self.cells.iter().flat_map(|cells| &cells.writes);

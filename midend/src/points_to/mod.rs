@@ -3,13 +3,15 @@
 //! A module goes in. Out comes, for every value, each place that it may point to, and for every
 //! call, each function that it may run. Any value may carry a pointer, whatever its type.
 //!
-//! `rules` turns instructions into the constraints of a `graph`, and `solver` closes that.
+//! `statements` says what each instruction does with pointers, `rules` turns that into the
+//! constraints of a `graph`, and `solver` closes the graph. `crate::sparse` sharpens the result.
 
 mod graph;
 mod libc;
 mod offsets;
 mod rules;
 mod solver;
+pub mod statements;
 mod wrappers;
 
 pub use libc::{LibcCall, summary_of};
@@ -76,6 +78,19 @@ pub struct Location {
     pub offsets: Offsets,
 }
 
+impl Location {
+    pub const UNKNOWN: Location = Location { object: UNKNOWN, offsets: Offsets::ANY };
+}
+
+/// Sorts a set, and leaves out what `unknown` stands for if that is in it.
+pub fn normalize(set: &mut Vec<Location>, objects: &IndexVec<ObjectId, ObjectData>) {
+    set.sort_unstable();
+    set.dedup();
+    if set.first() == Some(&Location::UNKNOWN) {
+        set.retain(|at| at.object == UNKNOWN || !objects[at.object].escaped);
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Callee {
     Defined(FuncId),
@@ -95,11 +110,14 @@ impl PartialEq for Callee {
     }
 }
 
+#[derive(Clone)]
 pub struct PointsTo {
     pub objects: IndexVec<ObjectId, ObjectData>,
     /// Each is sorted.
     pub sets: IndexVec<SetId, Box<[Location]>>,
     values: IndexVec<FuncId, IndexVec<Value, SetId>>,
+    /// The parts of each object that may be given a pointer.
+    written: IndexVec<ObjectId, Vec<(Extent, SetId)>>,
     callees: FxHashMap<Site, SmallVec<[Callee; 1]>>,
     ids: FxHashMap<Object, ObjectId>,
     /// The functions that unknown code may call, at any time and on any thread.
@@ -124,6 +142,71 @@ impl PointsTo {
 
     pub fn of(&self, function: FuncId, value: Value) -> &[Location] {
         &self.sets[self.set(function, value)]
+    }
+
+    /// What those bytes of the object may point to, at any time.
+    pub fn contents(&self, object: ObjectId, extent: Extent) -> Vec<Location> {
+        let mut set = Vec::from_iter((object == UNKNOWN).then_some(Location::UNKNOWN));
+        set.extend(self.written_to(object, extent).flat_map(|set| &self.sets[set]));
+        normalize(&mut set, &self.objects);
+        set
+    }
+
+    /// The sets that make up [`PointsTo::contents`]. None is empty.
+    pub fn written_to(&self, object: ObjectId, extent: Extent) -> impl Iterator<Item = SetId> {
+        let writes = self.written[object].iter();
+        writes.filter(move |(written, _)| written.overlaps(extent)).map(|&(_, set)| set)
+    }
+
+    /// Whether the two may be one address.
+    pub fn may_alias(&self, a: Location, b: Location) -> bool {
+        match (a.object, b.object) {
+            (UNKNOWN, other) | (other, UNKNOWN) => self.objects[other].escaped,
+            _ => a.object == b.object && a.offsets.meets(b.offsets),
+        }
+    }
+
+    /// Whether `large` stands for everything that `small` has.
+    pub fn includes(&self, large: &[Location], small: &[Location]) -> bool {
+        let has_unknown = large.contains(&Location::UNKNOWN);
+        small.iter().all(|at| large.contains(at) || has_unknown && self.objects[at.object].escaped)
+    }
+
+    /// The objects of each allocation: one for each clone of its function.
+    pub fn allocations(&self) -> FxHashMap<Site, Vec<ObjectId>> {
+        let mut made_at: FxHashMap<Site, Vec<ObjectId>> = FxHashMap::default();
+        for (id, data) in self.objects.iter_enumerated() {
+            if let Object::Allocated { site, .. } = data.object {
+                made_at.entry(site).or_default().push(id);
+            }
+        }
+        made_at
+    }
+
+    /// Takes sharper sets for some values, and forgets the callees that they rule out. Gives
+    /// whether any was news. An empty set is passed over: to later phases it means "not seen".
+    pub fn sharpen(&mut self, module: &Module, answers: Vec<(Site, Vec<Location>)>) -> bool {
+        let known = self.sets.len();
+        let mut ids: FxHashMap<Vec<Location>, SetId> = FxHashMap::default();
+        for (Site { function, value }, set) in answers {
+            if !set.is_empty() && set != self.of(function, value) {
+                let id = ids.entry(set).or_insert_with_key(|set| self.sets.push(set[..].into()));
+                self.values[function][value] = *id;
+            }
+        }
+        for (site, callees) in &mut self.callees {
+            let Op::Call(call) = module.functions[site.function].op(site.value) else { continue };
+            let set = self.values[site.function][call.callee];
+            let is_target = |function: FuncId| {
+                let own = Object::Global(module.functions[function].symbol);
+                let mut objects = self.sets[set].iter().map(|at| self.objects[at.object].object);
+                objects.any(|object| object == own || object == Object::Unknown)
+            };
+            if set.index() >= known {
+                callees.retain(|callee| !matches!(*callee, Callee::Defined(it) if !is_target(it)));
+            }
+        }
+        self.sets.len() > known
     }
 
     /// Empty for a call through a pointer that points to no function.

@@ -24,6 +24,7 @@ pub enum Step {
 }
 
 impl Step {
+    pub const NONE: Step = Step::Field(0);
     pub const ANYWHERE: Step = Step::Index { stride: 1, length: None };
 }
 
@@ -60,6 +61,16 @@ impl Offsets {
                 }
             }
         }
+    }
+
+    /// The stride of a row, and its length if it has an end.
+    pub fn row(self) -> Option<(u32, Option<u32>)> {
+        (self.count != 1).then_some((self.stride, Some(self.count).filter(|&it| it != ENDLESS)))
+    }
+
+    /// Whether an offset may be in both.
+    pub fn meets(self, other: Offsets) -> bool {
+        Extent { offsets: self, size: 1 }.overlaps(Extent { offsets: other, size: 1 })
     }
 
     pub fn first(self) -> u64 {
@@ -109,6 +120,14 @@ impl Extent {
     /// Whether every byte from the first to the last may be touched.
     pub fn is_dense(self) -> bool {
         self.offsets.count == 1 || self.size >= self.offsets.stride.into()
+    }
+
+    /// Whether this is one run of bytes that has all that `other` has in an object of `size`.
+    pub fn covers(self, other: Extent, size: Option<u64>) -> bool {
+        let end = other.end().min(size.unwrap_or(u64::MAX));
+        self.offsets
+            .exact()
+            .is_some_and(|start| start <= other.offsets.first() && end <= self.end())
     }
 
     pub fn overlaps(self, other: Extent) -> bool {

@@ -33,9 +33,19 @@ struct Builder<'a> {
     has_neighbours: bool,
     /// The parameters that each function uses.
     params: IndexVec<FuncId, Vec<(usize, Value)>>,
+    keeps_checked: bool,
 }
 
+/// Leaves out the flows through parameters and results that are checked, and so always defined.
 pub fn build(inputs: Inputs) -> Vfg {
+    build_with(inputs, false)
+}
+
+pub fn build_for_all_values(inputs: Inputs) -> Vfg {
+    build_with(inputs, true)
+}
+
+fn build_with(inputs: Inputs, keeps_checked: bool) -> Vfg {
     let functions = &inputs.module.functions;
     let mut builder = Builder {
         inputs,
@@ -45,7 +55,8 @@ pub fn build(inputs: Inputs) -> Vfg {
         others: FxHashMap::default(),
         first_versions: IndexVec::new(),
         has_neighbours: has_neighbours(inputs.module),
-        params: functions.iter().map(unchecked_params).collect(),
+        params: functions.iter().map(|body| params(body, keeps_checked)).collect(),
+        keeps_checked,
     };
     for (function, ssa) in inputs.ssa.iter_enumerated() {
         builder.first_versions.push(builder.kinds.next_idx());
@@ -67,14 +78,17 @@ pub fn build(inputs: Inputs) -> Vfg {
 }
 
 /// A parameter that callers have checked is defined, so nothing flows into it.
-fn unchecked_params(body: &Function) -> Vec<(usize, Value)> {
-    let insts = body.insts.iter_enumerated().filter(|_| body.attributes.unchecked_params);
+fn params(body: &Function, keeps_checked: bool) -> Vec<(usize, Value)> {
+    let insts = body.insts.iter_enumerated();
+    let insts = insts.filter(|_| keeps_checked || body.attributes.unchecked_params);
     insts
         .filter_map(|(value, inst)| match inst.op {
             Op::Param(index) => Some((index as usize, value)),
             _ => None,
         })
-        .filter(|&(index, _)| matches!(body.signature.params.get(index), Some(Param::Scalar(..))))
+        .filter(|&(index, _)| {
+            keeps_checked || matches!(body.signature.params.get(index), Some(Param::Scalar(..)))
+        })
         .collect()
 }
 
@@ -105,6 +119,10 @@ impl<'a> Builder<'a> {
         }
     }
 
+    fn has_result(&self, function: FuncId) -> bool {
+        self.keeps_checked || self.inputs.module.functions[function].attributes.unchecked_result
+    }
+
     fn function(&mut self, function: FuncId) {
         let body = &self.inputs.module.functions[function];
         for (block, data) in body.blocks.iter_enumerated() {
@@ -112,7 +130,7 @@ impl<'a> Builder<'a> {
                 self.instruction(Site { function, value });
             }
             if let Terminator::Return(Some(value)) = data.terminator
-                && body.attributes.unchecked_result
+                && self.has_result(function)
             {
                 let result = self.node(Kind::Result(function));
                 self.edge_from_value(function, value, result, Flow::Local(Point::EndOf(block)));
@@ -126,11 +144,12 @@ impl<'a> Builder<'a> {
             }
         }
         if self.inputs.points_to.escaped_functions[function] {
-            for (_, value) in self.params[function].clone() {
+            let params = self.params[function].clone().into_iter();
+            for (_, value) in params.filter(|_| body.attributes.unchecked_params) {
                 let param = self.node(Kind::Value(Site { function, value }));
                 self.edge(UNDEFINED, param, Flow::Global);
             }
-            if body.attributes.unchecked_result {
+            if self.has_result(function) {
                 let (from, to) =
                     (self.node(Kind::Result(function)), self.node(Kind::EscapedResults));
                 self.edge(from, to, Flow::Global);
@@ -307,7 +326,7 @@ impl<'a> Builder<'a> {
             }
         }
         if let Some(to) = self.values[site.function][site.value]
-            && self.inputs.module.functions[callee].attributes.unchecked_result
+            && self.has_result(callee)
         {
             let result = self.node(Kind::Result(callee));
             self.edge(result, to, Flow::Return(site));

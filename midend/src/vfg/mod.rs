@@ -6,7 +6,7 @@
 mod build;
 mod updates;
 
-pub use build::{Inputs, build};
+pub use build::{Inputs, build, build_for_all_values};
 pub use updates::Update;
 
 use crate::memory::regions::{Footprint, Region};

@@ -4,9 +4,9 @@
 use super::{At, CLONE_BUDGET, InstanceId, Rules};
 use crate::points_to::graph::{Constraint, Node};
 use crate::points_to::libc::{LibcCall, summary_of};
-use crate::points_to::{Callee, Extent, Object, ObjectId, Step, wrappers};
-use usher_abi::libc::{Args, Effect, Pointer, Summary};
-use usher_ir::{Call, Definition, FuncId, Op, Param, Symbol, Type, Value};
+use crate::points_to::{Callee, Extent, Object, ObjectId, statements, wrappers};
+use usher_abi::libc::Summary;
+use usher_ir::{Call, Definition, FuncId, Op, Param, Symbol, Type};
 
 impl Rules<'_> {
     pub(super) fn call(&mut self, at: At, call: &Call) {
@@ -115,79 +115,8 @@ impl Rules<'_> {
     fn call_libc(&mut self, at: At, call: &Call, summary: &'static Summary) {
         self.record(at, Callee::Libc(summary));
         let call = LibcCall { module: self.module, function: self.function(at.instance), call };
-        for &effect in summary.effects {
-            self.effect(at, call, effect);
-        }
-    }
-
-    fn effect(&mut self, at: At, call: LibcCall, effect: Effect) {
-        let escape = self.graph.escape;
-        match effect {
-            Effect::Reads(_) | Effect::Writes(_) | Effect::Undefines(_) | Effect::Frees(_) => {}
-            Effect::WritesPointer(args, pointer) => {
-                let from = self.pointer(at, call, pointer);
-                call.pointers(args).for_each(|arg| self.write_anywhere(at, arg, from));
-            }
-            Effect::Copies { to, from } => {
-                if let (Some(to), Some(from)) = (call.pointer(to), call.pointer(from)) {
-                    let contents = self.graph.node();
-                    self.read_anywhere(at, from, contents);
-                    self.write_anywhere(at, to, contents);
-                }
-            }
-            Effect::Escapes(args) => {
-                call.pointers(args).for_each(|arg| self.flow(at.instance, arg, escape));
-            }
-            Effect::Exports(args) => {
-                call.pointers(args).for_each(|arg| self.read_anywhere(at, arg, escape));
-            }
-            Effect::Prints { format } if call.printed(format).shows_pointers => {
-                self.effect(at, call, Effect::Escapes(Args::From(format + 1)));
-            }
-            Effect::Prints { .. } => {}
-            Effect::Returns(pointer) => {
-                let from = self.pointer(at, call, pointer);
-                self.result(at, from);
-            }
-            Effect::Allocates { like, .. } => {
-                let address = self.allocate(at, None);
-                self.result(at, address);
-                if let Some(old) = like.and_then(|like| call.pointer(like)) {
-                    let from = self.graph.node();
-                    self.read_anywhere(at, old, from);
-                    let store = Constraint::Store { offset: 0, size: Extent::REST, from };
-                    self.graph.constrain(address, store);
-                }
-            }
-        }
-    }
-
-    fn pointer(&mut self, at: At, call: LibcCall, pointer: Pointer) -> Node {
-        let (position, step) = match pointer {
-            Pointer::Library => return self.library,
-            Pointer::Unknown => return self.graph.unknown,
-            Pointer::Argument(position) => (position, Step::Field(0)),
-            Pointer::Into(position) => (position, Step::ANYWHERE),
-        };
-        let to = self.graph.node();
-        if let Some(arg) = call.pointer(position) {
-            self.constrain(at.instance, arg, Constraint::Step { step, to });
-        }
-        to
-    }
-
-    fn read_anywhere(&mut self, at: At, pointer: Value, to: Node) {
-        self.anywhere(at, pointer, Constraint::Load { offset: 0, size: 1, to });
-    }
-
-    fn write_anywhere(&mut self, at: At, pointer: Value, from: Node) {
-        self.anywhere(at, pointer, Constraint::Store { offset: 0, size: 1, from });
-    }
-
-    fn anywhere(&mut self, at: At, pointer: Value, constraint: Constraint) {
-        if let Some(pointer) = self.operand(at.instance, pointer) {
-            let anywhere = self.stepped(pointer, Step::ANYWHERE);
-            self.graph.constrain(anywhere, constraint);
+        for statement in statements::of_libc(call, summary) {
+            self.statement(at, statement);
         }
     }
 

@@ -1,24 +1,20 @@
-//! Andersen's rules: the constraints that each global and each instruction adds to the graph.
+//! Andersen's rules: the constraints that each global and each statement adds to the graph.
 
 mod calls;
 mod result;
 
 use super::graph::{Constraint, Graph, Node};
+use super::statements::{self, Base, Place, Source, Statement};
 use super::{Callee, Extent, Object, ObjectId, Offsets, Site, Step, wrappers};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use usher_ir::{
-    AtomicOp, BinaryOp, Definition, FuncId, Function, Linkage, Module, Op, Symbol, Terminator,
-    Type, UnaryOp, Value,
-};
+use usher_ir::{Definition, FuncId, Function, Linkage, Module, Op, Symbol, Terminator, Value};
 
 index_vec::define_index_type! {
     struct InstanceId = u32;
 }
 
-/// A copy of this many bytes or fewer keeps its words apart.
-const WORDWISE_COPY: u128 = 256;
 /// The instructions that all clones of wrappers may have between them.
 const CLONE_BUDGET: usize = 400_000;
 
@@ -216,124 +212,82 @@ impl<'a> Rules<'a> {
     }
 
     fn instruction(&mut self, at: At) {
-        let At { instance, value } = at;
-        let function = self.function(instance);
-        match *function.op(value) {
-            Op::Store { address, value, .. } => self.store(instance, address, value),
-            Op::Copy { to, from, size, .. } => {
-                self.copy(instance, to, from, function.as_constant(size));
-            }
-            Op::VaStart(list) => {
-                let from = self.variadic(self.instances[instance].function);
-                self.constrain(instance, list, Constraint::Store { offset: 8, size: 16, from });
-            }
+        let function = self.function(at.instance);
+        match *function.op(at.value) {
             Op::Undefine(slot) => {
-                let object = Object::Slot(self.instances[instance].function, slot);
+                let object = Object::Slot(self.instances[at.instance].function, slot);
                 self.graph.object(object, Some(function.slots[slot].size), false);
             }
             Op::Call(ref call) => self.call(at, call),
-            _ if function.ty(value) == Type::Void => {}
             _ => {
-                if let Some(to) = self.operand(instance, value) {
-                    self.definition(at, to);
+                let all =
+                    statements::of_instruction(self.module, &self.wrappers, function, at.value);
+                all.into_iter().for_each(|statement| self.statement(at, statement));
+            }
+        }
+    }
+
+    fn statement(&mut self, at: At, statement: Statement) {
+        match statement {
+            Statement::Define(source) => {
+                if let Some(to) = self.operand(at.instance, at.value) {
+                    self.assign(at, source, to);
+                }
+            }
+            Statement::Store(place, source) => {
+                if let Some(from) = self.source(at, source)
+                    && let Some((pointer, offset)) = self.place(at, place)
+                {
+                    let store = Constraint::Store { offset, size: place.size, from };
+                    self.graph.constrain(pointer, store);
+                }
+            }
+            Statement::Escape(source) => self.assign(at, source, self.graph.escape),
+        }
+    }
+
+    fn assign(&mut self, at: At, source: Source, to: Node) {
+        match source {
+            Source::Pointer(base, step) => match self.base(at, base) {
+                Some(from) if step == Step::NONE => self.graph.flow(from, to),
+                Some(from) => self.graph.constrain(from, Constraint::Step { step, to }),
+                None => {}
+            },
+            Source::Contents(place) => {
+                if let Some((pointer, offset)) = self.place(at, place) {
+                    let load = Constraint::Load { offset, size: place.size, to };
+                    self.graph.constrain(pointer, load);
                 }
             }
         }
     }
 
-    /// The rule for an instruction whose result has the node `to`.
-    fn definition(&mut self, at: At, to: Node) {
-        let At { instance, value } = at;
-        let function = self.function(instance);
-        let load = Constraint::Load { offset: 0, size: function.ty(value).bytes().into(), to };
-        match *function.op(value) {
-            Op::Unary(UnaryOp::Copy | UnaryOp::Freeze, from) | Op::Cast(_, from) => {
-                self.flow(instance, from, to);
-            }
-            Op::Phi(ref inputs) => {
-                inputs.iter().for_each(|&(_, from)| self.flow(instance, from, to))
-            }
-            Op::Select { then, otherwise, .. } => {
-                self.flow(instance, then, to);
-                self.flow(instance, otherwise, to);
-            }
-            Op::Field { base, offset } => {
-                self.constrain(instance, base, Constraint::Step { step: Step::Field(offset), to });
-            }
-            // C17 6.5.6: the result is in the object of `base`, whatever the index was made from.
-            Op::Index { base, index, stride, length } if function.as_constant(base).is_none() => {
-                let step = match function.as_constant(index) {
-                    Some(index) if index == 0 || length.is_some() => {
-                        Step::Field((index as i64).wrapping_mul(stride as i64))
-                    }
-                    _ => Step::Index { stride, length },
-                };
-                self.constrain(instance, base, Constraint::Step { step, to });
-                if let Some(block) = self.distance_to_new_block(function, index) {
-                    self.constrain(instance, block, Constraint::Step { step: Step::ANYWHERE, to });
-                }
-            }
-            ref op if op.is_arithmetic() => op.for_each_operand(|operand| {
-                self.constrain(instance, operand, Constraint::Step { step: Step::ANYWHERE, to });
-            }),
-            Op::Load { address, .. } => self.constrain(instance, address, load),
-            Op::Atomic { op: AtomicOp::Exchange, address, value: stored }
-            | Op::CompareExchange { address, replacement: stored, .. } => {
-                self.constrain(instance, address, load);
-                self.store(instance, address, stored);
-            }
-            Op::Atomic { address, value: operand, .. } => {
-                self.constrain(instance, address, load);
-                self.flow(instance, operand, to);
-                let (from, size) = (self.stepped(to, Step::ANYWHERE), function.ty(value).bytes());
-                let store = Constraint::Store { offset: 0, size: size.into(), from };
-                self.constrain(instance, address, store);
-            }
-            Op::Alloc { size, .. } => {
-                let size = function.as_constant(size).map(|size| size as u64);
-                let address = self.allocate(at, size);
-                self.graph.flow(address, to);
-            }
-            Op::VaArg { list, .. } => {
-                self.constrain(instance, list, Constraint::Load { offset: 8, size: 16, to });
-            }
-            _ => self.graph.flow(self.graph.unknown, to),
+    fn source(&mut self, at: At, source: Source) -> Option<Node> {
+        if let Source::Pointer(base, Step::NONE) = source {
+            return self.base(at, base);
         }
+        let to = self.graph.node();
+        self.assign(at, source, to);
+        Some(to)
     }
 
-    /// The `new` of an index that is `new - old`. C does not allow `p += new - old` after a
-    /// `realloc`, but programs do it.
-    fn distance_to_new_block(&self, function: &Function, index: Value) -> Option<Value> {
-        let source = |mut value| loop {
-            match *function.op(value) {
-                Op::Unary(UnaryOp::Copy, from)
-                | Op::Binary(BinaryOp::SDiv | BinaryOp::AShr, from, _) => value = from,
-                _ => return value,
-            }
-        };
-        let Op::Binary(BinaryOp::Sub, new, _) = *function.op(source(index)) else { return None };
-        wrappers::is_allocation(self.module, function, source(new), &self.wrappers).then_some(new)
+    /// A pointer, and the place's offset from it.
+    fn place(&mut self, at: At, place: Place) -> Option<(Node, u32)> {
+        let base = self.base(at, place.base)?;
+        Some(match place.step {
+            Step::Field(offset @ 0..=0xffff) => (base, offset as u32),
+            step => (self.stepped(base, step), 0),
+        })
     }
 
-    fn store(&mut self, instance: InstanceId, address: Value, value: Value) {
-        if let Some(from) = self.operand(instance, value) {
-            let size = self.function(instance).ty(value).bytes().into();
-            self.constrain(instance, address, Constraint::Store { offset: 0, size, from });
-        }
-    }
-
-    fn copy(&mut self, instance: InstanceId, to: Value, from: Value, size: Option<u128>) {
-        let pieces: Vec<(u32, u64)> = match size {
-            Some(size @ ..=WORDWISE_COPY) => {
-                (0..size).step_by(8).map(|at| (at as u32, (size - at).min(8) as u64)).collect()
-            }
-            _ => vec![(0, size.map_or(Extent::REST, |size| size as u64))],
-        };
-        for (offset, size) in pieces {
-            let piece = self.graph.node();
-            self.constrain(instance, from, Constraint::Load { offset, size, to: piece });
-            self.constrain(instance, to, Constraint::Store { offset, size, from: piece });
-        }
+    fn base(&mut self, at: At, base: Base) -> Option<Node> {
+        Some(match base {
+            Base::Value(value) => self.operand(at.instance, value)?,
+            Base::New(size) => self.allocate(at, size),
+            Base::Variadic => self.variadic(self.instances[at.instance].function),
+            Base::Library => self.library,
+            Base::Unknown => self.graph.unknown,
+        })
     }
 
     fn allocate(&mut self, at: At, size: Option<u64>) -> Node {
