@@ -1,7 +1,7 @@
 //! One source file in; its IR, its preprocessed text or, for assembly, its object out.
 //! Diagnostics are printed and dependency files are written on the way.
 
-use crate::cli::{Command, Language, Source};
+use crate::cli::{Action, Command, Language, Source};
 use crate::dependencies::{self, Headers};
 use crate::error::{Error, Result};
 use crate::files::{self, Scratch};
@@ -13,7 +13,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use usher_frontend::{Diagnostics, Input, MacroOption, Options};
-use usher_ir::Module;
+use usher_ir::{Module, text};
 
 const STANDARD_INPUT: &str = "<stdin>";
 
@@ -72,7 +72,7 @@ pub fn in_parallel<Own: Sync, T: Send>(
 
 pub fn translate(command: &Command, source: &Source, monitor: &Monitor) -> Result<Unit> {
     let mut module = monitor.stage("frontend", || match source.language {
-        Language::TinyC => parse_tinyc(source, monitor),
+        Language::TinyC => parse_tinyc(command, source, monitor),
         _ => {
             let compiled = with_frontend(command, source, monitor, usher_frontend::compile)?;
             monitor.hold_message(&source.path, &compiled.warnings);
@@ -120,10 +120,12 @@ fn with_frontend<T>(
     })
 }
 
-fn parse_tinyc(source: &Source, monitor: &Monitor) -> Result<Module> {
+fn parse_tinyc(command: &Command, source: &Source, monitor: &Monitor) -> Result<Module> {
     let name =
         if source.path == *"-" { STANDARD_INPUT.into() } else { source.path.to_string_lossy() };
-    usher_ir::text::parse(&name, &String::from_utf8_lossy(&read(source)?)).map_err(|error| {
+    let runs_alone = command.action == Action::Run && command.inputs.len() == 1;
+    let parse = if runs_alone { text::parse_program } else { text::parse };
+    parse(&name, &String::from_utf8_lossy(&read(source)?)).map_err(|error| {
         monitor.hold_message(&source.path, format!("{}\n", error.to_string().trim_end()));
         Error::Reported
     })

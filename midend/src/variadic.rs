@@ -11,6 +11,10 @@ use usher_ir::{
 };
 
 pub fn carry_shadows(module: &mut Module) {
+    // TinyC that usher printed has the calls already.
+    if [OFFER_VARIADIC, TAKE_VARIADIC].iter().any(|name| module.find_symbol(name).is_some()) {
+        return;
+    }
     for id in module.functions.indices() {
         let function = &module.functions[id];
         let is_concerned =

@@ -6,7 +6,7 @@ mod parse;
 mod print;
 mod words;
 
-pub use parse::{Error, parse};
+pub use parse::{Error, parse, parse_program};
 pub use print::{
     Annotator, Names, print, print_annotated, print_function, print_function_annotated,
 };

@@ -160,7 +160,7 @@ pub(super) fn starts_word(c: char) -> bool {
 }
 
 pub(super) fn continues_word(c: char) -> bool {
-    starts_word(c) || c.is_numeric() || c == '\'' || c == '′'
+    starts_word(c) || c.is_numeric() || matches!(c, '\'' | '′' | '″' | '’')
 }
 
 /// Whether `c` can follow `@` in a symbol's name without quotes.

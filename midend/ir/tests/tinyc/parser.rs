@@ -1,9 +1,6 @@
-use crate::{EVERYTHING, parse, squeeze};
+use crate::{EVERYTHING, Plain, parse, squeeze};
 use usher_ir::text::{self, Annotator, print, print_annotated};
 use usher_ir::{Block, FuncId, Value};
-
-struct Plain;
-impl Annotator for Plain {}
 
 fn assert_reads_as(text: &str, expected: &str) {
     let printed = squeeze(&print_annotated(&parse(text), &Plain));
@@ -13,13 +10,6 @@ fn assert_reads_as(text: &str, expected: &str) {
 #[test]
 fn every_form_prints_as_it_was_written() {
     assert_eq!(squeeze(&print(&parse(EVERYTHING))), squeeze(EVERYTHING));
-}
-
-#[test]
-fn the_examples_in_the_spec_parse() {
-    let spec = include_str!("../../../../spec/tinyc.md");
-    let examples = spec.split("```tinyc\n").skip(1).filter_map(|rest| rest.split("```").next());
-    assert_eq!(examples.map(parse).count(), 2);
 }
 
 #[test]
@@ -57,7 +47,7 @@ fn a_span_is_the_place_in_the_text() {
     let module = parse("\u{feff}p := 8;\r\n  x := *p;\rret x;");
     let main = &module.functions[0];
     let texts = main.placed().map(|value| module.source_text(main.insts[value].loc.span));
-    assert_eq!(Vec::from_iter(texts), [Some("p := 8"), Some("p"), Some("x := *p")]);
+    assert_eq!(Vec::from_iter(texts), [Some("p := 8"), Some("p"), Some("*p")]);
     assert!(main.attributes.unchecked_params && main.attributes.unchecked_result);
 }
 

@@ -94,6 +94,13 @@ impl<'a> Blocks<'a> {
         block
     }
 
+    /// Whether the next statement would follow the φs of a block, and nothing else.
+    pub fn has_only_phis(&self, function: &Function) -> bool {
+        let Flow::Open(block) = self.flow else { return false };
+        let count = function.blocks[block].insts.len();
+        count > 0 && function.phis(block).count() == count
+    }
+
     pub fn close(&mut self, block: Block) {
         self.just_closed = Some(block);
         self.flow = Flow::Closed;

@@ -35,8 +35,12 @@ impl<'a> Cursor<'a> {
 
     pub fn next(&mut self) -> Token<'a> {
         let token = self.peek();
-        self.at = self.tokens.len().min(self.at + 1);
+        self.skip(1);
         token
+    }
+
+    pub fn skip(&mut self, count: usize) {
+        self.at = self.tokens.len().min(self.at + count);
     }
 
     /// The first token after `start`, stretched over those that were taken since on its line.
@@ -59,6 +63,12 @@ impl<'a> Cursor<'a> {
         Some(meaning)
     }
 
+    /// Whether any jump among all the tokens goes to `label`.
+    pub fn has_jump_to(&self, label: &str) -> bool {
+        let jumps = |token: &Token| matches!(token.text, "goto" | "else" | ":");
+        self.tokens.windows(2).any(|pair| jumps(&pair[0]) && pair[1].is(label))
+    }
+
     pub fn expected(&self, what: &str) -> Fault {
         match self.peek() {
             token @ Token { kind: Kind::End, .. } => token.fault(format!("expected {what}")),
@@ -68,6 +78,19 @@ impl<'a> Cursor<'a> {
 
     pub fn expect(&mut self, text: &str) -> Parsed {
         if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+    }
+
+    pub fn expect_assignment(&mut self) -> Parsed {
+        if self.eat("=") { Ok(()) } else { self.expect(":=") }
+    }
+
+    /// A missing semicolon is the fault of the line that lacks it, and not of the next.
+    pub fn expect_semicolon(&mut self) -> Parsed {
+        let taken = Cursor { tokens: &self.tokens[..self.at], at: self.at };
+        match self.expect(";") {
+            Err(_) if taken.peek().line < self.peek().line => Err(taken.expected("`;`")),
+            result => result,
+        }
     }
 
     pub fn take(&mut self, kind: Kind, what: &str) -> Parsed<Token<'a>> {

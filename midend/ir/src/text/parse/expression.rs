@@ -2,19 +2,24 @@
 
 use super::error::Parsed;
 use super::function::Body;
-use super::lexer::Kind;
+use super::lexer::Token;
 use super::operand::{Form, Operand};
-use crate::text::words::{ATOMICS, BINARY, CASTS, CONDITIONS, UNARY, WORD, Words};
+use crate::text::words::{ATOMICS, BINARY, CASTS, CONDITIONS, UNARY, Words, is_reserved};
 use crate::{
-    Area, BinaryOp, Call, CastOp, Function, Note, Op, Remark, Signature, Type, UnaryOp, Use, Value,
+    BinaryOp, Call, CastOp, Function, Note, Op, Remark, Signature, Type, UnaryOp, Use, Value,
 };
 use std::sync::Arc;
 
 impl<'a> Body<'_, 'a> {
     /// `ty` is the type of the variable that is assigned.
     pub fn expression(&mut self, ty: Type) -> Parsed<Value> {
-        if self.cursor.eat("φ") || self.cursor.eat("phi") {
+        let start = self.cursor;
+        if self.is_phi(start.peek()) && start.ahead(1).is("(") {
+            self.cursor.next();
             return self.phi(ty);
+        }
+        if let Some(op) = self.allocation()? {
+            return Ok(self.emit(op, ty));
         }
         let op = match self.prefixed(ty)? {
             Some(op) => op,
@@ -24,7 +29,19 @@ impl<'a> Body<'_, 'a> {
             let truth = self.emit(op, Type::BOOL);
             return Ok(self.emit(Op::Cast(CastOp::ZExt, truth), ty));
         }
-        Ok(self.emit(op, ty))
+        let is_load = matches!(op, Op::Load { .. });
+        let value = self.emit(op, ty);
+        if is_load {
+            // A report quotes the load as what was never set: `*p`, and not `x := *p`.
+            self.function.insts[value].loc = self.unit.span(self.cursor.since(start)).into();
+        }
+        Ok(value)
+    }
+
+    /// Only two spellings are reserved. The others give way to a declared name.
+    pub fn is_phi(&self, token: Token) -> bool {
+        const LOOK_ALIKES: [&str; 7] = ["ϕ", "Φ", "𝜙", "𝜑", "ɸ", "Phi", "PHI"];
+        token.is("φ") || token.is("phi") || LOOK_ALIKES.contains(&token.text) && self.is_free(token)
     }
 
     /// "(" word ":" operand { "," word ":" operand } ")" | "(" operand { "," operand } ")"
@@ -60,8 +77,6 @@ impl<'a> Body<'_, 'a> {
         Ok(Some(match self.cursor.next().text {
             "*" => Op::Load { address: self.used(Use::Address)?, access: self.access() },
             "undef" => Op::Undef,
-            "allocT" => self.allocation(true)?,
-            "allocF" => self.allocation(false)?,
             "field" => {
                 let base = self.value(Type::PTR)?;
                 self.cursor.expect("+")?;
@@ -95,22 +110,6 @@ impl<'a> Body<'_, 'a> {
         }))
     }
 
-    /// ( word | string ) [ "size" operand ] [ "align" integer ] [ "stack" ]
-    fn allocation(&mut self, zeroed: bool) -> Parsed<Op> {
-        let name = match self.cursor.peek().kind {
-            Kind::String => self.cursor.string()?,
-            _ => self.cursor.take(Kind::Word, "the object's name")?.text.into(),
-        };
-        let size = if self.cursor.eat("size") {
-            self.used(Use::Size)?
-        } else {
-            self.function.constant(Type::I64, WORD.into())
-        };
-        let align = self.cursor.option("align")?.unwrap_or(WORD);
-        let area = if self.cursor.eat("stack") { Area::Stack } else { Area::Heap };
-        Ok(Op::Alloc { area, size, align, zeroed, name })
-    }
-
     /// operand "+" operand "*" integer [ "of" integer ]
     fn element(&mut self) -> Parsed<Op> {
         let base = self.value(Type::PTR)?;
@@ -128,6 +127,10 @@ impl<'a> Body<'_, 'a> {
     /// An expression that starts with an operand.
     fn infix(&mut self, ty: Type) -> Parsed<Op> {
         let left = self.operand()?;
+        if self.eat_any_operator() {
+            let op = if ty.is_float() { BinaryOp::FAdd } else { BinaryOp::Add };
+            return Ok(Op::Binary(op, self.resolve(left, ty)?, self.value(ty)?));
+        }
         if self.cursor.peek().is("(") {
             return self.call(left, ty);
         }
@@ -137,7 +140,9 @@ impl<'a> Body<'_, 'a> {
             return Ok(Op::Select { condition, then, otherwise: self.value(ty)? });
         }
         let sign = self.cursor.peek().text;
-        if let Some(op) = meaning_for(&BINARY, sign, ty) {
+        // With its semicolon missing, `x := y` would take the `*p` of a store on the next line.
+        let starts_store = sign == "*" && self.cursor.ahead(2).assigns();
+        if let Some(op) = meaning_for(&BINARY, sign, ty).filter(|_| !starts_store) {
             self.cursor.next();
             let (left, right) = (self.resolve(left, ty)?, self.operand()?);
             let right = match op {
@@ -161,9 +166,32 @@ impl<'a> Body<'_, 'a> {
         }
     }
 
+    /// Takes a ⊗ that is spelled in letters, as in `a op b`, `a x b` and `a (x) b`.
+    fn eat_any_operator(&mut self) -> bool {
+        let ahead = |distance| self.cursor.ahead(distance);
+        let length = match [0, 1, 2].map(|distance| ahead(distance).text) {
+            ["op" | "x" | "otimes", ..] => 1,
+            ["(", "x" | "X", ")"] => 3,
+            _ => return false,
+        };
+        let right = ahead(length);
+        let ends_call =
+            is_reserved(right.text) || right.is("preserve_all") || right.is("returns_twice");
+        let found = (right.is_label() && !ends_call || right.is("..."))
+            && right.line == ahead(0).line
+            && ahead(length + 1).is(";");
+        if found {
+            self.cursor.skip(length);
+        }
+        found
+    }
+
     /// "(" [ argument { "," argument } ] ")" convention [ "returns_twice" ] [ "note" note ]
     pub fn call(&mut self, callee: Operand<'a>, result: Type) -> Parsed<Op> {
         let callee = if let Form::Unknown = callee.form {
+            if let "µ" | "μ" | "χ" = callee.token.text {
+                return Err(callee.token.fault("this is no function"));
+            }
             let symbol = self.unit.declare(callee.token)?;
             self.function.symbol_address(symbol)
         } else {

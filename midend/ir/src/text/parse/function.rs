@@ -4,9 +4,9 @@ use super::blocks::Blocks;
 use super::cursor::Cursor;
 use super::error::Parsed;
 use super::lexer::{Kind, Token};
-use super::ssa;
 use super::unit::Unit;
 use super::variables::Variables;
+use super::{phis, ssa};
 use crate::text::words::{INLINING, TYPES};
 use crate::verify::{self, Site};
 use crate::{
@@ -150,7 +150,7 @@ impl<'u, 'a> Body<'u, 'a> {
             self.locate(end, None);
         }
         let ends = std::mem::take(&mut self.blocks).arrange(&mut self.function)?;
-        self.variables.settle_positional_phis(&mut self.function, &self.written)?;
+        phis::settle(&mut self.function, &mut self.variables, &self.written)?;
         ssa::build(&mut self.function, &self.variables);
         verify::check_function(&self.unit.module, &self.function).map_err(|(site, message)| {
             let token = match site {
@@ -196,7 +196,7 @@ impl<'u, 'a> Body<'u, 'a> {
         let loc = suffix.unwrap_or(self.unit.span(token).into());
         for value in self.emitted.drain(..) {
             let inst = &mut self.function.insts[value];
-            // An implied check already has the place of its operand.
+            // An implied check and a load already have narrower places.
             if suffix.is_some() || inst.loc == Loc::default() {
                 inst.loc = loc;
             }

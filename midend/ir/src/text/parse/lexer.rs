@@ -33,14 +33,30 @@ impl Token<'_> {
         self.text == text
     }
 
+    /// The paper writes `=` here and there, and so do its readers.
+    pub fn assigns(&self) -> bool {
+        self.is(":=") || self.is("=")
+    }
+
+    /// Whether it can name a place in the code: `l`, or a line's number.
+    pub fn is_label(&self) -> bool {
+        matches!(self.kind, Kind::Word | Kind::Number)
+    }
+
     pub fn fault(&self, message: impl Into<String>) -> Fault {
         Fault { line: self.line, column: self.column, message: message.into() }
     }
 }
 
-/// Each spelling and the sign that it stands for. A longer one comes before its prefixes.
-const RESPELLED: &[(&str, &str)] =
-    &[(". . .", "..."), ("…", "..."), ("⊗", "+"), ("(*)", "+"), ("∗", "*"), ("≔", ":=")];
+/// Each sign, and the other ways in which a keyboard, a PDF or LaTeX spells it.
+const RESPELLED: &[(&str, &[&str])] = &[
+    ("...", &[". . .", "…", "⋯", "⋮", "· · ·", "\\dots", "\\ldots"]),
+    ("+", &["⊗", "⨂", "⊕", "(*)", "(+)", "\\otimes"]),
+    ("*", &["∗", "×"]),
+    ("-", &["−"]),
+    (":=", &["≔", "∶="]),
+    ("φ", &["\\phi", "\\varphi"]),
+];
 const LONG_SIGNS: &[&str] = &["...", ":=", "==", "!=", "<=", ">=", "<<", ">>"];
 const SHORT_SIGNS: &str = "(){},;:?=<>+-*/%&|^";
 
@@ -53,16 +69,22 @@ pub(super) fn split_lines(text: &str) -> Vec<&str> {
 pub(super) fn tokenize<'a>(lines: &[&'a str]) -> Parsed<Vec<Token<'a>>> {
     let mut tokens = Vec::new();
     let mut open_brackets = Vec::new();
+    let mut open_comment = None;
     for (line, &whole) in (1..).zip(lines) {
         let mut rest = whole.trim_start();
         while let Some(first) = rest.chars().next()
-            && first != '#'
-            && !rest.starts_with("//")
+            && (open_comment.is_some() || first != '#' && !rest.starts_with("//"))
         {
             let column = (whole.len() - rest.len() + 1) as u32;
             let fault = |message| Fault { line, column, message };
             let mut length = first.len_utf8();
-            if first == '[' {
+            if open_comment.is_some() {
+                let end = rest.find("*/");
+                length = end.map_or(rest.len(), |at| at + 2);
+                open_comment = open_comment.filter(|_| end.is_none());
+            } else if open_brackets.is_empty() && rest.starts_with("/*") {
+                (open_comment, length) = (Some((line, column)), 2);
+            } else if first == '[' {
                 open_brackets.push((line, column));
             } else if open_brackets.is_empty() {
                 let (kind, text);
@@ -74,16 +96,23 @@ pub(super) fn tokenize<'a>(lines: &[&'a str]) -> Parsed<Vec<Token<'a>>> {
             rest = rest[length..].trim_start();
         }
     }
-    match open_brackets.first() {
-        Some(&(line, column)) => Err(Fault { line, column, message: "`[` is not closed".into() }),
+    let unclosed = open_brackets.first().map(|&at| (at, "["));
+    match unclosed.or(open_comment.map(|at| (at, "/*"))) {
+        Some(((line, column), sign)) => {
+            Err(Fault { line, column, message: format!("`{sign}` is not closed") })
+        }
         None => Ok(tokens),
     }
 }
 
 /// The token at the start of `rest`: its kind, its text and the bytes that it takes.
 fn scan(rest: &str, first: char) -> Result<(Kind, &str, usize), String> {
-    if let Some((written, sign)) = RESPELLED.iter().find(|entry| rest.starts_with(entry.0)) {
-        return Ok((Kind::Sign, sign, written.len()));
+    if !first.is_ascii_alphanumeric() {
+        for (sign, spellings) in RESPELLED {
+            if let Some(written) = spellings.iter().find(|written| rest.starts_with(*written)) {
+                return Ok((Kind::Sign, sign, written.len()));
+            }
+        }
     }
     let (kind, length) = match first {
         _ if LONG_SIGNS.iter().any(|sign| rest.starts_with(sign)) => {

@@ -1,13 +1,17 @@
 //! The parser: TinyC goes in, and a module in SSA form that the verifier accepts comes out.
 
+mod advice;
+mod allocation;
 mod blocks;
 mod cursor;
 mod error;
 mod expression;
+mod fragment;
 mod function;
 mod lexer;
 mod operand;
 mod outline;
+mod phis;
 mod ssa;
 mod statement;
 mod unit;
@@ -23,8 +27,17 @@ use unit::Unit;
 
 /// `path` is what errors and reports call the text.
 pub fn parse(path: &str, text: &str) -> Result<Module, Error> {
+    read(path, text, false)
+}
+
+/// As [`parse`], for a text that has to run on its own. A fragment gains a `main`.
+pub fn parse_program(path: &str, text: &str) -> Result<Module, Error> {
+    read(path, text, true)
+}
+
+fn read(path: &str, text: &str, needs_main: bool) -> Result<Module, Error> {
     let lines = lexer::split_lines(text);
-    read_module(path, &lines).map_err(|fault| Error {
+    read_module(path, &lines, needs_main).map_err(|fault| Error {
         path: path.to_owned(),
         line: fault.line,
         column: fault.column,
@@ -33,17 +46,20 @@ pub fn parse(path: &str, text: &str) -> Result<Module, Error> {
     })
 }
 
-fn read_module(path: &str, lines: &[&str]) -> Parsed<Module> {
+fn read_module(path: &str, lines: &[&str], needs_main: bool) -> Parsed<Module> {
     check_version(lines)?;
     let tokens = lexer::tokenize(lines)?;
     let outline = outline::outline(&tokens)?;
     let mut unit = Unit::default();
     outline.directives.iter().try_for_each(|&directive| unit.directive(directive))?;
     unit.own_file = unit.module.files.push(SourceFile { path: path.into(), ..Default::default() });
-    let main = outline.statements.first().map(|&first| Token { text: "main", ..first });
     outline.items.iter().try_for_each(|&item| unit.announce(item))?;
-    if let Some(main) = main {
-        if unit.lookup(main).is_ok() {
+    let first = outline.statements.iter().find(|token| !token.is(";"));
+    let main = Token { text: "main", ..first.copied().unwrap_or(Cursor::new(&tokens).peek()) };
+    let has_main = unit.lookup(main).is_ok();
+    let is_elided = fragment::says_nothing(&outline.statements);
+    if !is_elided {
+        if has_main {
             return Err(main.fault("a statement outside any `def`, but `main` is declared too"));
         }
         unit.declare(main)?;
@@ -55,6 +71,9 @@ fn read_module(path: &str, lines: &[&str]) -> Parsed<Module> {
         } else {
             unit.declaration(item)?;
         }
+    }
+    if is_elided && !has_main && (first.is_some() || needs_main && !unit.explicit_checks) {
+        fragment::define_main(&mut unit, main)?;
     }
     verify::check_symbols(&unit.module).map_err(|error| {
         let entry = error.symbol.and_then(|name| unit.symbols.get(&name));

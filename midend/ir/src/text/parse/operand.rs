@@ -72,6 +72,11 @@ impl<'a> Body<'_, 'a> {
         }
     }
 
+    /// Whether the word is no variable and no symbol.
+    pub fn is_free(&self, word: Token) -> bool {
+        self.variables.find(word.text).is_none() && !self.unit.symbols.contains_key(word.text)
+    }
+
     pub fn number(&mut self) -> Parsed<Number<'a>> {
         let negative = self.cursor.eat("-");
         Ok(Number { negative, digits: self.cursor.take(Kind::Number, "a number")? })

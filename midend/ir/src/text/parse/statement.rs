@@ -1,5 +1,6 @@
 //! Statements: labels, declarations, assignments, instructions with no result, and terminators.
 
+use super::advice::advise;
 use super::error::Parsed;
 use super::function::Body;
 use super::lexer::{Kind, Token};
@@ -11,17 +12,22 @@ use crate::{
 
 impl<'a> Body<'_, 'a> {
     pub fn statement(&mut self) -> Parsed {
+        let tokens = self.cursor.rest();
+        self.any_statement().map_err(|fault| advise(fault, tokens))
+    }
+
+    fn any_statement(&mut self) -> Parsed {
         let start = self.cursor;
         let [first, second, third] = [0, 1, 2].map(|distance| start.ahead(distance));
-        if first.kind == Kind::Word && (second.is(":") || second.is("cold") && third.is(":")) {
+        if first.is_label() && (second.is(":") || second.is("cold") && third.is(":")) {
             return self.label();
         }
-        if first.is(";") || first.is("...") && !second.is(":=") {
+        if first.is(";") || first.is("...") && !second.assigns() {
             self.cursor.next();
             return Ok(());
         }
         // A statement's first word is a keyword only where it could be no variable or callee.
-        let is_name = second.is(":=") || second.is("(") && !is_reserved(first.text);
+        let is_name = second.assigns() || second.is("(") && !is_reserved(first.text);
         let keyword = if is_name { "" } else { first.text };
         match keyword {
             "slot" => return self.declare_slot(),
@@ -31,12 +37,14 @@ impl<'a> Body<'_, 'a> {
                 let op = self.effect()?;
                 self.emit(op, Type::Void);
             }
-            _ if second.is(":=") || third.is(":=") && TYPES.meaning(first.text).is_some() => {
+            _ if second.assigns() || third.assigns() && TYPES.meaning(first.text).is_some() => {
                 self.assignment()?;
             }
             _ => {
                 // `[b2] := f()` has only virtual results, which the lexer dropped.
-                self.cursor.eat(":=");
+                if first.assigns() {
+                    self.cursor.next();
+                }
                 let callee = self.operand()?;
                 if !self.cursor.peek().is("(") {
                     return Err(self.cursor.expected("`:=` or `(`"));
@@ -53,7 +61,7 @@ impl<'a> Body<'_, 'a> {
 
     /// end = ";" [ location ]
     fn end(&mut self) -> Parsed<Option<Loc>> {
-        self.cursor.expect(";")?;
+        self.cursor.expect_semicolon()?;
         self.unit.location(&mut self.cursor, self.home)
     }
 
@@ -62,12 +70,24 @@ impl<'a> Body<'_, 'a> {
         Ok(self.end()?.unwrap_or(self.unit.span(own).into()))
     }
 
-    /// label = word [ "cold" ] ":"
+    /// label = ( word | number ) [ "cold" ] ":"
     fn label(&mut self) -> Parsed {
         let name = self.cursor.next();
+        // Where every line has a label, the φs of one join still have to share a block.
+        if self.blocks.has_only_phis(&self.function)
+            && self.phi_follows_label()
+            && !self.cursor.has_jump_to(name.text)
+        {
+            return self.cursor.expect(":");
+        }
         let block = self.blocks.place(&mut self.function, name, self.unit.span(name).into())?;
         self.function.blocks[block].cold = self.cursor.eat("cold");
         self.cursor.expect(":")
+    }
+
+    /// Whether `: x := φ(a,` is next.
+    fn phi_follows_label(&self) -> bool {
+        self.is_phi(self.cursor.ahead(3)) && self.cursor.ahead(6).is(",")
     }
 
     /// "slot" word [ "size" integer ] [ "align" integer ] source end
@@ -116,7 +136,7 @@ impl<'a> Body<'_, 'a> {
         if ty == Type::Void {
             return Err(self.cursor.peek().fault("nothing can be assigned to a void"));
         }
-        self.cursor.expect(":=")?;
+        self.cursor.expect_assignment()?;
         let value = self.expression(ty)?;
         self.variables.assigned_by.extend(variable.map(|variable| (value, variable)));
         Ok(())
@@ -126,7 +146,7 @@ impl<'a> Body<'_, 'a> {
         Ok(match self.cursor.next().text {
             "*" => {
                 let address = self.used(Use::Address)?;
-                self.cursor.expect(":=")?;
+                self.cursor.expect_assignment()?;
                 Op::Store { address, value: self.value(Type::I64)?, access: self.access() }
             }
             "copy" => {
@@ -190,14 +210,12 @@ impl<'a> Body<'_, 'a> {
         Ok(())
     }
 
-    /// target = word | "..."
+    /// target = word | number | "..."
     pub fn target(&mut self) -> Parsed<Block> {
-        let name = if self.cursor.peek().is("...") {
-            self.cursor.next()
-        } else {
-            self.cursor.take(Kind::Word, "a label")?
-        };
-        Ok(self.blocks.named(&mut self.function, name))
+        if !self.cursor.peek().is_label() && !self.cursor.peek().is("...") {
+            return Err(self.cursor.expected("a label"));
+        }
+        Ok(self.blocks.named(&mut self.function, self.cursor.next()))
     }
 
     /// "switch" operand "{" { number [ "to" number ] ":" target "," } "default" ":" target "}"

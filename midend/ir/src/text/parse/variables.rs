@@ -6,9 +6,9 @@
 use super::error::Parsed;
 use super::lexer::{Kind, Token};
 use crate::text::words::{TYPES, is_reserved, type_name};
-use crate::{Block, Function, Loc, Op, Type, Value};
-use index_vec::{IndexVec, index_vec};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::{Function, Loc, Op, Type, Value};
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
 index_vec::define_index_type! {
     pub struct Variable = u32;
@@ -79,7 +79,7 @@ impl<'a> Variables<'a> {
     pub fn add_assigned(&mut self, function: &mut Function, body: &[Token<'a>]) -> Parsed {
         for (at, pair) in body.windows(2).enumerate() {
             let (name, before) = (pair[0], at.checked_sub(1).map_or("", |at| body[at].text));
-            if name.kind != Kind::Word || !pair[1].is(":=") || before == "*" || before == "&" {
+            if name.kind != Kind::Word || !pair[1].assigns() || before == "*" || before == "&" {
                 continue;
             }
             let variable = self.enter(function, name, Type::I64)?;
@@ -92,59 +92,5 @@ impl<'a> Variables<'a> {
             }
         }
         Ok(())
-    }
-
-    /// Drops the φs of memory versions, and gives the inputs of the other positional φs to their
-    /// block's predecessors, in the order of the text.
-    pub fn settle_positional_phis(
-        &mut self,
-        function: &mut Function,
-        written: &FxHashMap<Value, Token>,
-    ) -> Parsed {
-        let of_memory = self.memory_phis(function);
-        self.assigned_by.retain(|value, _| !of_memory.contains(value));
-        let positional: FxHashSet<Value> = self.positional_phis.iter().copied().collect();
-        let mut predecessors: IndexVec<Block, Vec<Block>> =
-            index_vec![vec![]; function.blocks.len()];
-        for (block, data) in function.blocks.iter_enumerated() {
-            data.terminator.successors().for_each(|target| predecessors[target].push(block));
-        }
-        for (data, predecessors) in function.blocks.iter_mut().zip(&mut predecessors) {
-            predecessors.dedup();
-            data.insts.retain(|value| !of_memory.contains(value));
-            for value in data.insts.iter().filter(|value| positional.contains(value)) {
-                let Op::Phi(inputs) = &mut function.insts[*value].op else { continue };
-                let (given, wanted) = (inputs.len(), predecessors.len());
-                if given != wanted {
-                    let why = format!("the φ has {given} inputs, but {wanted} blocks lead here");
-                    return Err(written[value].fault(why));
-                }
-                inputs.iter_mut().zip(&*predecessors).for_each(|(input, &from)| input.0 = from);
-            }
-        }
-        Ok(())
-    }
-
-    /// A version of memory is defined only in brackets, which the lexer drops. So a φ is of memory
-    /// if no constant, parameter or other statement feeds it.
-    fn memory_phis(&self, function: &Function) -> FxHashSet<Value> {
-        let mut unfed: FxHashSet<Value> = self.positional_phis.iter().copied().collect();
-        let mut readers: FxHashMap<Variable, Vec<Value>> = FxHashMap::default();
-        let mut fed = Vec::new();
-        for &phi in &self.positional_phis {
-            function.op(phi).for_each_operand(|input| match self.by_stand_in.get(&input) {
-                Some(&variable) if self.all[variable].parameter.is_none() => {
-                    readers.entry(variable).or_default().push(phi);
-                }
-                _ => fed.push(phi),
-            });
-        }
-        fed.extend(self.assigned_by.keys().filter(|value| !unfed.contains(value)));
-        while let Some(value) = fed.pop() {
-            unfed.remove(&value);
-            let variable = self.assigned_by.get(&value);
-            fed.extend(variable.and_then(|variable| readers.remove(variable)).unwrap_or_default());
-        }
-        unfed
     }
 }
