@@ -3,28 +3,35 @@
 use crate::folder::Folder;
 use usher_bench::Program;
 
-fn agrees_with_the_system_compiler(name: &str) {
+const PLAIN: &str = "usher -O0 -w @arguments";
+const OPTIMIZED: &str = "usher -O2 -w @arguments";
+const TINYC: &str = "usher -w @arguments --emit=ir -o all.tinyc; usher all.tinyc -lm";
+const OPTIMIZED_TINYC: &str = "usher -O2 -w @arguments --emit=ir -o all.tinyc; usher all.tinyc";
+
+/// Each of `builds` leaves an `a.out`.
+fn agrees_with_the_system_compiler(name: &str, builds: &[&str]) {
     let arguments = Program::named(name).unwrap().arguments().unwrap();
     let quoted: String = arguments.iter().map(|argument| format!("\"{argument}\"\n")).collect();
     let folder = Folder::with(&[("arguments", &quoted)]);
-    let output = |compiler| folder.expect(&format!("{compiler} -w @arguments; ./a.out 2"), 0);
-    let expected = output("cc");
+    let output = |build| folder.expect(&format!("rm -f a.out; {build}; ./a.out 2"), 0);
+    let expected = output("cc -w @arguments");
     assert!(expected.0.lines().count() > 1);
-    assert_eq!(output("usher -O0"), expected);
-    assert_eq!(output("usher -O2"), expected);
+    for build in builds {
+        assert_eq!(output(build), expected, "{build}");
+    }
 }
 
 #[test]
 fn zlib() {
-    agrees_with_the_system_compiler("zlib");
+    agrees_with_the_system_compiler("zlib", &[PLAIN, OPTIMIZED, OPTIMIZED_TINYC]);
 }
 
 #[test]
 fn bzip2() {
-    agrees_with_the_system_compiler("bzip2");
+    agrees_with_the_system_compiler("bzip2", &[PLAIN, OPTIMIZED]);
 }
 
 #[test]
 fn lua() {
-    agrees_with_the_system_compiler("lua");
+    agrees_with_the_system_compiler("lua", &[PLAIN, OPTIMIZED, TINYC]);
 }

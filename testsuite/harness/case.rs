@@ -1,15 +1,17 @@
 //! Builds and runs one test program in each of its configurations.
 
 use crate::Options;
+use crate::interpreter;
 use crate::markers::Markers;
 use crate::messages::{check_diagnostics, reported_lines};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
-use usher_ir::interpret::{self, End};
 
 const GUIDANCE: [&str; 6] = ["none", "tl", "tl+at", "opt1", "opt2", "all"];
+/// Not a flag: the program is printed with `--emit=ir`, and built from that text.
+const THROUGH_TINYC: &str = " through-tinyc";
 const TIME_LIMIT_SECONDS: &str = "120";
 
 pub struct Case {
@@ -32,7 +34,7 @@ impl Case {
         let source = std::fs::read(&path).map_err(|error| error.to_string())?;
         Ok(Case {
             file: name.file_name().unwrap_or_default().to_string_lossy().into(),
-            is_verdict: name.starts_with("verdict"),
+            is_verdict: name.starts_with("verdict") || name.starts_with("paper"),
             markers: Markers::parse(&String::from_utf8_lossy(&source))?,
             scratch: tempfile::tempdir().map_err(|error| error.to_string())?,
             path,
@@ -42,11 +44,13 @@ impl Case {
     /// The error tells of the first failure in full, and names the other configurations that fail.
     pub fn run(&self, options: &Options) -> Result<(), String> {
         self.check_emits(options.bless)?;
-        if self.markers.expects_error() || !self.markers.has_main {
+        if self.markers.expects_error() || !self.markers.runs() {
             return self.compile(self.usher().args(["-c", "-o"]).arg(self.scratch("test.o")));
         }
         if self.is_verdict {
             self.interpret().map_err(|why| format!("in the interpreter: {why}"))?;
+        } else if self.markers.interpreter_stop.is_some() {
+            return Err("NO-INTERPRETER has no meaning in this folder".into());
         }
         if self.markers.has_foreign_half {
             self.build_foreign_half()?;
@@ -81,30 +85,51 @@ impl Case {
             own.map_or(flag, String::as_str).to_owned()
         };
         let mut configurations = Vec::new();
+        let mut add = |flags| {
+            if !configurations.contains(&flags) {
+                configurations.push(flags);
+            }
+        };
         for level in ["-O0", "-O2"] {
             for variant in &variants {
-                let flags = format!("{} {}", overridden(level), overridden(variant));
-                if !configurations.contains(&flags) {
-                    configurations.push(flags);
-                }
+                add(format!("{} {}", overridden(level), overridden(variant)));
             }
+        }
+        for level in ["-O0", "-O2"] {
+            let sanitizer = overridden("-fsanitize=memory");
+            add(format!("{} {sanitizer}{THROUGH_TINYC}", overridden(level)));
         }
         configurations
     }
 
     fn build_and_run(&self, flags: &str) -> Result<(), String> {
-        let mut usher = self.usher();
-        usher.args(flags.split(' ')).args(&self.markers.link).arg("-o").arg(self.scratch("test"));
-        if self.markers.has_foreign_half {
-            usher.arg(self.scratch("libforeign.so"));
+        match flags.strip_suffix(THROUGH_TINYC) {
+            Some(flags) => self.build_through_tinyc(flags)?,
+            None => self.compile(&mut self.linking(self.usher(), flags, "test"))?,
         }
-        self.compile(&mut usher)?;
 
         let folder = tempfile::tempdir_in(&self.scratch).map_err(|error| error.to_string())?;
         let mut program = limited(self.scratch("test"));
         program.args(&self.markers.args).current_dir(&folder).env_remove("MSAN_OPTIONS");
         let outcome = outcome(program.envs(self.markers.env.iter().cloned()))?;
         self.check_run(&outcome).map_err(|why| outcome.explain(&why))
+    }
+
+    fn linking(&self, mut usher: Command, flags: &str, output: &str) -> Command {
+        usher.args(flags.split(' ')).args(&self.markers.link).arg("-o").arg(self.scratch(output));
+        if self.markers.has_foreign_half {
+            usher.arg(self.scratch("libforeign.so"));
+        }
+        usher
+    }
+
+    fn build_through_tinyc(&self, flags: &str) -> Result<(), String> {
+        self.compile(self.linking(self.usher(), flags, "test.tinyc").arg("--emit=ir"))?;
+        let mut usher = self.usher_with_no_input();
+        usher.arg(self.scratch("test.tinyc"));
+        usher.args(self.markers.flags.iter().filter(|word| !word.ends_with(".c")));
+        let outcome = outcome(&mut self.linking(usher, flags, "test"))?;
+        outcome.expect_status(0).map_err(|why| outcome.explain(&format!("reading back: {why}")))
     }
 
     fn check_run(&self, outcome: &Outcome) -> Result<(), String> {
@@ -121,24 +146,10 @@ impl Case {
         self.markers.stderr.check(&outcome.stderr)
     }
 
-    /// The interpreter has no environment, and stops at the first report or at what it cannot model.
     fn interpret(&self) -> Result<(), String> {
-        let Markers { env, args, report_lines, exit, .. } = &self.markers;
-        if !env.is_empty() || report_lines.len() > 1 {
-            return Ok(());
-        }
         let printed = outcome(self.usher().args(["--emit=ir", "-O0"]))?;
         printed.expect_status(0).map_err(|why| printed.explain(&why))?;
-        let module = usher_ir::text::parse("ir", &printed.stdout).map_err(|why| why.to_string())?;
-        let mut options = interpret::Options::default();
-        options.arguments.extend(args.iter().cloned());
-        let line = |report: &interpret::Report| report.stack.first().map(|frame| frame.span.line);
-        match interpret::run(&module, &options).end {
-            End::Stopped(_) => Ok(()),
-            End::Exit(status) if report_lines.is_empty() && status == exit.unwrap_or(0) => Ok(()),
-            End::Report(report) if line(&report) == report_lines.first().copied() => Ok(()),
-            end => Err(format!("expected reports on lines {report_lines:?}, got {end:?}")),
-        }
+        interpreter::check(&printed.stdout, &self.markers)
     }
 
     fn compile(&self, usher: &mut Command) -> Result<(), String> {
@@ -179,8 +190,14 @@ impl Case {
     }
 
     fn usher(&self) -> Command {
+        let mut usher = self.usher_with_no_input();
+        usher.arg(&self.file).args(&self.markers.flags);
+        usher
+    }
+
+    fn usher_with_no_input(&self) -> Command {
         let mut usher = limited(env!("CARGO_BIN_EXE_usher"));
-        usher.current_dir(self.path.with_file_name("")).arg(&self.file).args(&self.markers.flags);
+        usher.current_dir(self.path.with_file_name(""));
         usher
     }
 

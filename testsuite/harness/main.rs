@@ -2,6 +2,7 @@
 //! `testsuite/README.md` describes the folders and the markers.
 
 mod case;
+mod interpreter;
 mod markers;
 mod messages;
 

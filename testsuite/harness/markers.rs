@@ -15,7 +15,9 @@ pub struct Markers {
     pub messages: Vec<Message>,
     pub emits: Vec<Emit>,
     pub has_foreign_half: bool,
-    pub has_main: bool,
+    /// Part of the reason that the interpreter gives for having no verdict.
+    pub interpreter_stop: Option<String>,
+    has_main: bool,
 }
 
 pub struct Emit {
@@ -55,6 +57,14 @@ impl Markers {
         self.messages.iter().any(|message| message.severity == Severity::Error)
     }
 
+    /// TinyC can have a `main` without naming it.
+    pub fn runs(&self) -> bool {
+        self.has_main
+            || !self.report_lines.is_empty()
+            || self.exit.is_some()
+            || self.stdout.is_some()
+    }
+
     fn add(&mut self, name: &str, value: &str, line: u32) -> Option<()> {
         let words = || value.split_whitespace().map(String::from);
         let message = |severity| Message { severity, line: Some(line), text: value.into() };
@@ -70,6 +80,8 @@ impl Markers {
             "STDOUT" => self.stdout.get_or_insert_default().extend([value, "\n"]),
             "STDERR" => self.stderr.present.push(value.into()),
             "STDERR-NOT" => self.stderr.absent.push(value.into()),
+            "NO-INTERPRETER" if value.is_empty() => return None,
+            "NO-INTERPRETER" => self.interpreter_stop = Some(value.into()),
             "EMIT" => {
                 self.emits.push(Emit { words: words().collect(), patterns: Patterns::default() })
             }

@@ -1,3 +1,4 @@
+// NO-INTERPRETER: watch
 struct counts { long opened, closed, failed; };
 void watch(struct counts *);
 void work(void);

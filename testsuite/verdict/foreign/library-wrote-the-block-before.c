@@ -1,4 +1,5 @@
 // What the library wrote to one block does not define the next block at that address.
+// NO-INTERPRETER: set
 #include <stdlib.h>
 #ifdef FOREIGN
 void set(int *p) { *p = 1; }

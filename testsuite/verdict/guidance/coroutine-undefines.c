@@ -1,3 +1,4 @@
+// NO-INTERPRETER: getcontext
 #include <stdlib.h>
 #include <ucontext.h>
 static ucontext_t outer, inner;

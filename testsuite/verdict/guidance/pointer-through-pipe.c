@@ -1,4 +1,5 @@
 // A pointer leaves the program and comes back.
+// NO-INTERPRETER: pipe
 #include <unistd.h>
 int main(void) {
     int ends[2], fresh, value = 1, *sent = &value, *received;

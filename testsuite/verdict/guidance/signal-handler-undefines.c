@@ -1,3 +1,4 @@
+// NO-INTERPRETER: signal
 #include <signal.h>
 static int shared;
 static void handle(int number) { int fresh; shared = fresh; }

@@ -1,3 +1,4 @@
+// NO-INTERPRETER: getopt_long
 #include <getopt.h>
 #include <stdio.h>
 int main(void) {

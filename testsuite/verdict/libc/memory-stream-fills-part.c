@@ -1,3 +1,4 @@
+// NO-INTERPRETER: fmemopen
 #include <stdio.h>
 int main(void) {
     char text[32];

@@ -1,4 +1,5 @@
 // The child never returns from `half`, whose frame lies where that of `whole` will.
+// NO-INTERPRETER: vfork
 #include <sys/wait.h>
 #include <unistd.h>
 #define APART __attribute__((noinline)) static
