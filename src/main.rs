@@ -8,6 +8,7 @@ mod compile_commands;
 mod dependencies;
 mod diff;
 mod error;
+mod explain;
 mod files;
 mod ignorelist;
 mod link;
@@ -29,6 +30,7 @@ use subcommand::Subcommand;
 const SUBCOMMANDS: &[Subcommand] = &[
     diff::COMMAND,
     points_to::COMMAND,
+    explain::COMMAND,
 ];
 
 /// `EX_SOFTWARE` of `<sysexits.h>`.

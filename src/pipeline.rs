@@ -59,7 +59,7 @@ pub fn run(unit: Unit, emit: Option<Emit>, monitor: &Monitor) -> Result<Vec<u8>>
     let (module, settings) = (&mut module, &config.settings);
 
     if !emit.is_some_and(|emit| emit.shows_input(&config)) {
-        transform("optimize", module, monitor, |module| usher_midend::optimize(module, settings));
+        optimize(module, settings, monitor);
     }
     let analyze = || monitor.stage("analyze", || usher_midend::analyze(module, settings));
     let stops_here = matches!(emit, Some(Emit::Ir | Emit::Analysis(_)));
@@ -96,6 +96,10 @@ pub fn run(unit: Unit, emit: Option<Emit>, monitor: &Monitor) -> Result<Vec<u8>>
         _ => usher_backend::compile(module, &options),
     });
     generated.map_err(Error::new)
+}
+
+pub fn optimize(module: &mut Module, settings: &Settings, monitor: &Monitor) {
+    transform("optimize", module, monitor, |module| usher_midend::optimize(module, settings));
 }
 
 fn transform(

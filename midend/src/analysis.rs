@@ -5,6 +5,7 @@ use crate::gamma::{self, Gamma};
 use crate::memory::mod_ref::{self, ModRef};
 use crate::memory::regions::{self, Region, Regions};
 use crate::memory::ssa::{self, MemorySsa};
+use crate::plan::opt2::Redundant;
 use crate::plan::{self, Plan};
 use crate::points_to::{self, PointsTo};
 use crate::vfg::{self, Inputs, Kind, Vfg};
@@ -29,6 +30,8 @@ pub struct ValueFlow {
     pub gamma: Gamma,
     /// The edges that Opt II has cut.
     pub cut: FixedBitSet,
+    /// The same edges, each with the check that let it.
+    pub cut_by: Redundant,
 }
 
 pub fn analyze(module: &Module, settings: &Settings) -> Analysis {
@@ -36,7 +39,7 @@ pub fn analyze(module: &Module, settings: &Settings) -> Analysis {
 }
 
 /// With `every_region`, even regions that are never undefined get versions, as in the paper. That
-/// changes no plan, and is for dumps.
+/// is for dumps of the stages before the plan, to which it could add clearing stores.
 pub fn analyze_versioning(module: &Module, settings: &Settings, every_region: bool) -> Analysis {
     let guidance = settings.guidance;
     if guidance == Guidance::None {
@@ -81,14 +84,16 @@ pub fn analyze_versioning(module: &Module, settings: &Settings, every_region: bo
     let mut gamma = gamma::resolve(&graph, &cut);
     clock.lap("definedness");
 
+    let mut cut_by = Redundant::new();
     if guidance >= Guidance::OptII && !settings.recover {
-        cut = plan::opt2::redundant_edges(&inputs, &graph, &gamma);
+        cut_by = plan::opt2::redundant_edges(&inputs, &graph, &gamma);
+        cut = cut_by.iter().map(|(edge, _)| edge.index()).collect();
         gamma = gamma::resolve(&graph, &cut);
     }
     let plan = plan::guided(&inputs, &graph, &gamma, &cut, guidance >= Guidance::OptI);
     clock.lap("plan");
 
-    let flow = ValueFlow { points_to, regions, mod_ref, ssa, graph, gamma, cut };
+    let flow = ValueFlow { points_to, regions, mod_ref, ssa, graph, gamma, cut, cut_by };
     Analysis { plan, flow: Some(flow), times: clock.times }
 }
 

@@ -8,6 +8,7 @@ mod borders;
 mod call_graph;
 mod components;
 mod dump;
+pub mod explain;
 mod gamma;
 mod instrument;
 mod memory;

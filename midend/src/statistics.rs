@@ -141,7 +141,10 @@ fn table_1(module: &Module, flow: &ValueFlow, plan: &Plan) -> Vec<Figure> {
     });
     let is_semi_strong =
         |kind: &&Kind| matches!(kind, Kind::Version(.., Some(Update::SemiStrong(_))));
-    let reaching = plan.rules.iter().flatten().filter(|&&rule| rule != Rule::TopCheck).count();
+    let reaches = |(rule, kind): &(&Option<Rule>, &Kind)| {
+        rule.is_some_and(|rule| rule != Rule::TopCheck) && !matches!(kind, Kind::Written(..))
+    };
+    let reaching = plan.rules.iter().zip(&graph.kinds).filter(reaches).count();
     let simplified: usize = (module.functions.iter().zip(&plan.functions))
         .map(|(body, plan)| {
             let is_simplified = |(check, sources): &(&Value, &Sources)| {

@@ -2,6 +2,7 @@
 
 mod build_tools;
 mod diff;
+mod explain;
 mod flags;
 mod folder;
 mod libraries;

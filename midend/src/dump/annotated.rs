@@ -1,15 +1,16 @@
 //! `--emit=mssa` and `--emit=plan`: TinyC with µ and χ, and TinyC with what the plan does.
 
 use super::names::NodeNames;
+use super::notation;
 use crate::analysis::Analysis;
 use crate::memory::ssa::{Annotations, Origin, Version};
-use crate::plan::{Rule, Write};
+use crate::plan::Rule;
 use crate::points_to::Site;
 use crate::vfg::Kind;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use usher_ir::text::{Annotator, Names, print_annotated};
-use usher_ir::{Block, FuncId, Module, Op, Terminator, Value};
+use usher_ir::{Block, FuncId, Module, Op, Value};
 
 pub fn memory_ssa(names: &NodeNames) -> String {
     print_annotated(names.module, names)
@@ -78,7 +79,7 @@ impl Annotator for NodeNames<'_> {
     fn memory_phis(&self, function: FuncId, block: Block) -> Vec<String> {
         let ssa = &self.flow.ssa[function];
         let phi = |&phi: &Version| {
-            let Origin::Phi { inputs } = &ssa.versions[phi].origin else { return None };
+            let Origin::Phi { inputs, .. } = &ssa.versions[phi].origin else { return None };
             let mut inputs = inputs.clone();
             inputs.sort();
             let inputs = self.list(function, inputs.iter().map(|(_, input)| input));
@@ -117,59 +118,6 @@ pub fn plan(module: &Module, analysis: &Analysis) -> String {
     print_annotated(module, &PlanComments { module, analysis, names, rules })
 }
 
-impl PlanComments<'_> {
-    /// The shadow operation, in the notation of Figure 7.
-    fn operation(&self, function: FuncId, value: Value) -> Option<String> {
-        let (body, plan) =
-            (&self.module.functions[function], &self.analysis.plan.functions[function]);
-        let name = |value| self.names[function].value(value);
-        let inputs: Vec<String> = plan
-            .inputs(body, value)
-            .into_iter()
-            .map(|input| format!("σ({})", name(input)))
-            .collect();
-        let joined = if inputs.is_empty() { "T".into() } else { inputs.join(" ∧ ") };
-        let decision = plan.decisions[value];
-        let writes = |target: String, undefined: String| match decision.write {
-            Write::Skip => None,
-            Write::Clear => Some(format!("σ(*{target}) := T")),
-            Write::Propagate => Some(format!("σ(*{target}) := {undefined}")),
-        };
-        match *body.op(value) {
-            Op::Check { .. } => {
-                plan.checks.contains_key(&value).then(|| format!("E := ({joined} = F)"))
-            }
-            Op::Store { address: to, .. } | Op::Fill { to, .. } | Op::VaStart(to) => {
-                writes(name(to), joined)
-            }
-            Op::Copy { to, from, .. } => writes(name(to), format!("σ(*{})", name(from))),
-            Op::Alloc { .. } => writes(name(value), "F".into()),
-            Op::Undefine(slot) => {
-                writes(format!("&{}", self.names[function].slot(slot)), "F".into())
-            }
-            Op::Call(_) => {
-                let sends = decision.sends_scalars.then(|| format!("σg := {}", inputs.join(", ")));
-                let takes = decision.tracked.then(|| format!("σ({}) := σg", name(value)));
-                let model = decision.modelled.then(|| "the runtime's model".to_string());
-                [sends, takes, model]
-                    .into_iter()
-                    .flatten()
-                    .reduce(|text, next| format!("{text}; {next}"))
-            }
-            _ if !decision.tracked => None,
-            Op::Load { address, .. }
-            | Op::Atomic { address, .. }
-            | Op::CompareExchange { address, .. } => {
-                Some(format!("σ({}) := σ(*{})", name(value), name(address)))
-            }
-            Op::Undef => Some(format!("σ({}) := F", name(value))),
-            Op::Param(_) => Some(format!("σ({}) := σg", name(value))),
-            Op::Phi(_) => Some(format!("σ({}) := φ({})", name(value), inputs.join(", "))),
-            _ => Some(format!("σ({}) := {joined}", name(value))),
-        }
-    }
-}
-
 impl Annotator for PlanComments<'_> {
     fn function_comment(&self, function: FuncId) -> Option<String> {
         let body = &self.module.functions[function];
@@ -181,19 +129,16 @@ impl Annotator for PlanComments<'_> {
 
     fn comment(&self, function: FuncId, value: Value) -> Option<String> {
         let rules = self.rules.get(&Site { function, value }).into_iter().flatten();
-        let parts =
-            rules.map(|rule| format!("[{}]", rule.name())).chain(self.operation(function, value));
+        let (body, plan) =
+            (&self.module.functions[function], &self.analysis.plan.functions[function]);
+        let operation = notation::operation(body, plan, &self.names[function], value);
+        let parts = rules.map(|rule| format!("[{}]", rule.name())).chain(operation);
         parts.reduce(|text, next| format!("{text} {next}"))
     }
 
     fn terminator_comment(&self, function: FuncId, block: Block) -> Option<String> {
-        let plan = &self.analysis.plan.functions[function];
-        let Terminator::Return(Some(result)) =
-            self.module.functions[function].blocks[block].terminator
-        else {
-            return None;
-        };
-        let is_sent = plan.returns_shadow && plan.decisions[result].tracked;
-        is_sent.then(|| format!("σg := σ({})", self.names[function].value(result)))
+        let (body, plan) =
+            (&self.module.functions[function], &self.analysis.plan.functions[function]);
+        notation::at_return(body, plan, &self.names[function], block)
     }
 }

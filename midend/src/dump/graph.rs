@@ -40,8 +40,18 @@ pub fn gamma(names: &NodeNames) -> String {
     text
 }
 
+/// Graphviz gives a meaning to backslashes and to entities such as `&lt;`, and stops at a NUL.
 fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+    let mut quoted = String::from('"');
+    for (at, character) in text.char_indices() {
+        match character {
+            '"' | '\\' => quoted.extend(['\\', character]),
+            '&' if text[at..].contains(';') => quoted += "&amp;",
+            _ if character.is_control() => quoted += &format!("\\{}", character.escape_unicode()),
+            _ => quoted.push(character),
+        }
+    }
+    quoted + "\""
 }
 
 pub fn dot(names: &NodeNames) -> String {

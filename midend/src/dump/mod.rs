@@ -2,7 +2,8 @@
 
 mod annotated;
 mod graph;
-mod names;
+pub mod names;
+pub mod notation;
 mod points_to;
 
 use crate::analysis::analyze_versioning;
@@ -22,7 +23,7 @@ pub fn dump(module: &Module, settings: &Settings, stage: Stage) -> String {
     let settings = Settings { guidance: settings.guidance.max(least), ..*settings };
     let is_small =
         module.functions.iter().flat_map(|body| body.placed()).nth(SMALL_MODULE).is_none();
-    let analysis = analyze_versioning(module, &settings, is_small);
+    let analysis = analyze_versioning(module, &settings, is_small && stage != Stage::Plan);
     let names = analysis.flow.as_ref().map(|flow| names::NodeNames::new(module, flow));
     match (stage, &names) {
         (Stage::PointsTo, Some(names)) => points_to::print(names),

@@ -25,7 +25,7 @@ impl<'a> NodeNames<'a> {
         NodeNames { module, flow, values, numbers: numbers.collect() }
     }
 
-    fn region(&self, region: Region) -> String {
+    pub fn region(&self, region: Region) -> String {
         self.flow.regions.name(self.module, &self.flow.points_to, region)
     }
 

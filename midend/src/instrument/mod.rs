@@ -4,6 +4,7 @@
 //! `shadow` has the rules for values, `memory` those for loads and stores, and `calls` those at a
 //! function's borders. `emit` walks a function, and `versions` gives it a fast and a slow version.
 
+pub(crate) mod account;
 mod calls;
 mod emit;
 mod known_clean;
@@ -25,7 +26,7 @@ use usher_ir::{FuncId, Module};
 pub fn instrument(module: &mut Module, analysis: &Analysis, settings: &Settings) {
     let notes = Notes::new(module, analysis);
     let runtime = Runtime::declare(module, settings);
-    let speculate = settings.guidance == Guidance::All;
+    let speculate = speculates(settings);
     module.functions.raw.par_iter_mut().enumerate().for_each(|(index, function)| {
         let id = FuncId::new(index);
         let (plan, notes) = (&analysis.plan.functions[id], &notes.functions[id]);
@@ -33,4 +34,8 @@ pub fn instrument(module: &mut Module, analysis: &Analysis, settings: &Settings)
         optimize::clean_up(function);
     });
     runtime.register(module);
+}
+
+fn speculates(settings: &Settings) -> bool {
+    settings.guidance == Guidance::All
 }

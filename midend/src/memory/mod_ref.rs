@@ -42,8 +42,19 @@ pub enum Touch {
     Writes,
 }
 
+/// Why a region that was wanted has no versions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flatness {
+    /// A callback, a signal handler or a thread may touch it in this function.
+    Asynchronous(FuncId),
+    /// It may be written below this function, in which `longjmp` may land.
+    JumpedOver(FuncId),
+    OverBudget,
+}
+
 pub struct ModRef {
     pub versioned: IndexVec<Region, bool>,
+    pub flat: FxHashMap<Region, Flatness>,
     /// At most one instance of the region can be reached at a time, so it allows strong updates.
     pub concrete: IndexVec<Region, bool>,
     /// Sorted by region, as are the lists of `calls`.
@@ -82,21 +93,26 @@ pub fn analyze(
             }
         }
     }
-    let mut reaches: Vec<(Region, Reach)> = (users.iter_enumerated())
-        .filter(|&(region, _)| region != ESCAPED && wanted(region))
-        .filter_map(|(region, users)| {
-            Some((region, context.reach(regions.regions[region].object, users)?))
-        })
-        .collect();
+    let (mut reaches, mut flat) = (Vec::new(), FxHashMap::default());
+    for region in users.indices().filter(|&region| region != ESCAPED && wanted(region)) {
+        match context.reach(regions.regions[region].object, &users[region]) {
+            Ok(reach) => reaches.push((region, reach)),
+            Err(reason) => _ = flat.insert(region, reason),
+        }
+    }
 
     let instructions: usize = module.functions.iter().map(|body| body.placed().count()).sum();
     let mut budget = LEAST_BUDGET.max(BUDGET_PER_INSTRUCTION * instructions);
     reaches.sort_by_key(|(_, reach)| reach.cost);
-    reaches.retain(|(_, reach)| budget.checked_sub(reach.cost).map(|left| budget = left).is_some());
+    let too_dear = reaches.extract_if(.., |(_, reach)| {
+        budget.checked_sub(reach.cost).map(|left| budget = left).is_none()
+    });
+    flat.extend(too_dear.map(|(region, _)| (region, Flatness::OverBudget)));
     reaches.sort_by_key(|&(region, _)| region);
 
     let mut result = ModRef {
         versioned: index_vec![false; regions.regions.len()],
+        flat,
         concrete: index_vec![false; regions.regions.len()],
         functions: index_vec![Vec::new(); module.functions.len()],
         calls: FxHashMap::default(),
@@ -140,8 +156,8 @@ struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Walks up the call graph from the functions that touch a region. `None` makes it flat.
-    fn reach(&self, object: ObjectId, users: &Users) -> Option<Reach> {
+    /// Walks up the call graph from the functions that touch a region. An error makes it flat.
+    fn reach(&self, object: ObjectId, users: &Users) -> Result<Reach, Flatness> {
         let data = &self.points_to.objects[object];
         // Otherwise its address travels only in arguments and results, and so stays on one thread.
         let is_shared = data.stored || matches!(data.object, Object::Global(_) | Object::Library);
@@ -154,11 +170,12 @@ impl Context<'_> {
         let mut seen = FxHashSet::default();
         let mut work = users.functions.clone();
         while let Some((function, touch)) = work.pop() {
-            if reach.cost > REGION_BUDGET
-                || is_shared && self.call_graph.asynchronous[function]
-                || touch != Touch::Reads && self.jumped_into[function]
-            {
-                return None;
+            if reach.cost > REGION_BUDGET {
+                return Err(Flatness::OverBudget);
+            } else if is_shared && self.call_graph.asynchronous[function] {
+                return Err(Flatness::Asynchronous(function));
+            } else if touch != Touch::Reads && self.jumped_into[function] {
+                return Err(Flatness::JumpedOver(function));
             }
             if Some(function) == owner || !seen.insert((function, touch)) {
                 continue;
@@ -184,7 +201,7 @@ impl Context<'_> {
                 work.push((call.function, if leaves_wrappers { Touch::Writes } else { touch }));
             }
         }
-        Some(reach)
+        Ok(reach)
     }
 
     fn call_passes(&self, site: Site, object: ObjectId) -> bool {

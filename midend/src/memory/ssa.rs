@@ -27,6 +27,7 @@ pub enum Origin {
     /// A virtual formal parameter, or a slot of the function's own.
     Entry,
     Phi {
+        block: Block,
         inputs: Vec<(Block, Version)>,
     },
     Chi {
@@ -117,7 +118,7 @@ fn build_function(
         ssa.entries
             .insert(region, ssa.versions.push(VersionData { region, origin: Origin::Entry }));
         for block in frontiers.iterated(blocks) {
-            let origin = Origin::Phi { inputs: Vec::new() };
+            let origin = Origin::Phi { block, inputs: Vec::new() };
             ssa.phis
                 .entry(block)
                 .or_default()
@@ -167,7 +168,9 @@ fn rename(
             ssa.outputs.push((block, outputs.iter().map(|region| current[region]).collect()));
         }
         for &phi in cfg.successors[block].iter().filter_map(|next| ssa.phis.get(next)).flatten() {
-            if let VersionData { region, origin: Origin::Phi { inputs } } = &mut ssa.versions[phi] {
+            if let VersionData { region, origin: Origin::Phi { inputs, .. } } =
+                &mut ssa.versions[phi]
+            {
                 inputs.push((block, current[region]));
             }
         }

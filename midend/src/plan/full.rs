@@ -14,7 +14,7 @@ pub fn full(module: &Module) -> Plan {
         || module.functions.iter().any(|body| body.attributes.unchecked_result);
     let functions =
         module.functions.iter().map(|body| function(module, body, any_unchecked_result));
-    Plan { functions: functions.collect(), rules: IndexVec::new() }
+    Plan { functions: functions.collect(), rules: IndexVec::new(), demands: IndexVec::new() }
 }
 
 fn has_aggregate(signature: &Signature) -> bool {

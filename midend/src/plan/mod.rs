@@ -1,19 +1,23 @@
 //! Guided instrumentation (section 3.4): which shadow operations the program needs.
 //!
-//! `rules` walks the graph back from the checks that may fail, `opt1` and `opt2` are the paper's
-//! optimisations, and `full` is the plan that uses no analysis.
+//! `walk` goes back through the graph from the checks and applies the `rules`, `opt1` and `opt2` are
+//! the paper's optimisations, and `full` is the plan that uses no analysis.
 //!
 //! Shadow memory is clean by default, and a frame cleans what it may have poisoned. So memory that
 //! a plan leaves alone reads as defined.
 
 mod closure;
 mod full;
-mod opt1;
+pub mod opt1;
 pub mod opt2;
+mod poison;
+mod record;
 mod rules;
+mod walk;
 
 pub use full::full;
-pub use rules::{Rule, guided};
+pub use record::{Demand, Rule};
+pub use walk::guided;
 
 use crate::vfg::Node;
 use index_vec::{IndexVec, index_vec};
@@ -25,12 +29,16 @@ pub struct Plan {
     pub functions: IndexVec<FuncId, FunctionPlan>,
     /// The rule that fired at each node that the walk reached. Empty in the full plan.
     pub rules: IndexVec<Node, Option<Rule>>,
+    /// How the walk came to each of those nodes.
+    pub demands: IndexVec<Node, Option<Demand>>,
 }
 
 pub struct FunctionPlan {
     pub decisions: IndexVec<Value, Decision>,
     /// The checks that stay. Each fails if one of these values has an undefined bit.
     pub checks: FxHashMap<Value, Sources>,
+    /// A check, and a value between it and its sources that Opt I has passed over.
+    pub bypassed: Vec<(Value, Value)>,
     /// An instruction, and an operand of it that a dominating check has shown to be defined.
     checked_operands: FxHashSet<(Value, Value)>,
     /// The function passes its result's shadow to its caller.
@@ -71,6 +79,7 @@ impl FunctionPlan {
         FunctionPlan {
             decisions: index_vec![Decision::default(); body.insts.len()],
             checks: FxHashMap::default(),
+            bypassed: Vec::new(),
             checked_operands: FxHashSet::default(),
             returns_shadow: false,
             receives: false,

@@ -11,13 +11,20 @@ use usher_ir::{Function, Value};
 /// The most values of one closure that are looked at.
 const BUDGET: usize = 16;
 
-/// The ⊥ sources of ∇`checked`. `may_be_undefined(user, operand)` is Γ at one use.
-pub fn sources(
+/// The ⊥ members of a closure.
+#[derive(Default)]
+pub struct Simplified {
+    pub sources: Sources,
+    pub bypassed: Sources,
+}
+
+/// Takes ∇`checked` apart. `may_be_undefined(user, operand)` is Γ at one use.
+pub fn simplify(
     body: &Function,
     checked: Value,
     may_be_undefined: impl Fn(Value, Value) -> bool,
-) -> Sources {
-    let (mut closure, mut sources) = (vec![checked], Sources::new());
+) -> Simplified {
+    let (mut closure, mut simplified) = (vec![checked], Simplified::default());
     let mut next = 0;
     while let Some(&value) = closure.get(next) {
         next += 1;
@@ -30,14 +37,15 @@ pub fn sources(
             || closure.len() >= BUDGET
             || inputs.iter().any(|it| !whole.contains(it))
         {
-            sources.push(value);
+            simplified.sources.push(value);
             continue;
         }
+        simplified.bypassed.push(value);
         for input in inputs {
             if !closure.contains(&input) {
                 closure.push(input);
             }
         }
     }
-    sources
+    simplified
 }

@@ -260,7 +260,7 @@ impl<'a> Rules<'a> {
         let data = &graph.memory.ssa[node.function].versions[version];
         let (region, at) = (data.region, |version| Kind::Memory(version, cell));
         match data.origin {
-            Origin::Phi { inputs: ref versions } => {
+            Origin::Phi { inputs: ref versions, .. } => {
                 inputs.extend(versions.iter().map(|&(_, from)| copy(node.with(at(from)))));
             }
             // A slot of the function's own starts with nothing.

@@ -63,7 +63,7 @@ fn build_with(inputs: Inputs, keeps_checked: bool) -> Vfg {
         builder.kinds.extend(ssa.versions.iter_enumerated().map(|(version, data)| {
             let is_chi = matches!(data.origin, Origin::Chi { .. });
             let update = is_chi.then(|| updates::classify(&inputs, ssa, function, version));
-            Kind::Version(function, version, update)
+            Kind::Version(function, version, update.map(|it| it.unwrap_or(Update::Weak)))
         }));
     }
     let escaped = builder.node(Kind::Flat(ESCAPED));
@@ -71,10 +71,10 @@ fn build_with(inputs: Inputs, keeps_checked: bool) -> Vfg {
     for function in functions.indices() {
         builder.function(function);
     }
-    let Builder { kinds, edges, values, others, .. } = builder;
+    let Builder { kinds, edges, values, others, first_versions, .. } = builder;
     let outgoing = Adjacency::new(kinds.len(), &edges, |edge| edge.from);
     let incoming = Adjacency::new(kinds.len(), &edges, |edge| edge.to);
-    Vfg { kinds, edges, values, others, outgoing, incoming }
+    Vfg { kinds, edges, values, others, first_versions, outgoing, incoming }
 }
 
 /// A parameter that callers have checked is defined, so nothing flows into it.
@@ -137,7 +137,7 @@ impl<'a> Builder<'a> {
             }
         }
         for (version, data) in self.inputs.ssa[function].versions.iter_enumerated() {
-            let Origin::Phi { inputs } = &data.origin else { continue };
+            let Origin::Phi { inputs, .. } = &data.origin else { continue };
             for &(block, input) in inputs {
                 let (from, to) = (self.version(function, input), self.version(function, version));
                 self.edge(from, to, Flow::Local(Point::EndOf(block)));

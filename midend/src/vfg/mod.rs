@@ -7,7 +7,7 @@ mod build;
 mod updates;
 
 pub use build::{Inputs, build, build_for_all_values};
-pub use updates::Update;
+pub use updates::{Update, Weakness, classify};
 
 use crate::memory::regions::{Footprint, Region};
 use crate::memory::ssa::Version;
@@ -81,6 +81,8 @@ pub struct Vfg {
     pub edges: IndexVec<EdgeId, Edge>,
     values: IndexVec<FuncId, IndexVec<Value, Option<Node>>>,
     others: FxHashMap<Kind, Node>,
+    /// The node of each function's first version. The others follow it.
+    first_versions: IndexVec<FuncId, Node>,
     outgoing: Adjacency,
     incoming: Adjacency,
 }
@@ -92,6 +94,10 @@ impl Vfg {
             Kind::Value(site) => self.values[site.function][site.value],
             _ => self.others.get(&kind).copied(),
         }
+    }
+
+    pub fn version(&self, function: FuncId, version: Version) -> Node {
+        self.first_versions[function] + version.index()
     }
 
     pub fn outgoing(&self, node: Node) -> impl Iterator<Item = (EdgeId, &Edge)> {

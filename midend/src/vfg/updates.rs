@@ -22,21 +22,38 @@ pub enum Update {
     Weak,
 }
 
-pub fn classify(inputs: &Inputs, ssa: &FunctionSsa, function: FuncId, chi: Version) -> Update {
+/// What keeps an update from being strong or semi-strong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Weakness {
+    /// It is a call or an allocation, or writes an unknown number of bytes.
+    MayNotWrite,
+    /// It may go to other bytes of the object, or to another object.
+    MayMiss,
+    /// The region stands for several objects, and the store is not known to go to the newest.
+    ManyInstances,
+}
+
+/// An error means [`Update::Weak`].
+pub fn classify(
+    inputs: &Inputs,
+    ssa: &FunctionSsa,
+    function: FuncId,
+    chi: Version,
+) -> Result<Update, Weakness> {
     let (region, Origin::Chi { inst, old }) = (ssa.versions[chi].region, &ssa.versions[chi].origin)
     else {
-        return Update::Weak;
+        return Err(Weakness::MayNotWrite);
     };
-    let Some(write) = only_write(inputs, Site { function, value: *inst }) else {
-        return Update::Weak;
-    };
-    if !matches!(write.effect.action, Action::Write(_)) || !inputs.regions.covers(write, region) {
-        Update::Weak
+    let write = only_write(inputs, Site { function, value: *inst })
+        .filter(|write| matches!(write.effect.action, Action::Write(_)))
+        .ok_or(Weakness::MayNotWrite)?;
+    if !inputs.regions.covers(write, region) {
+        Err(Weakness::MayMiss)
     } else if inputs.mod_ref.concrete[region] {
-        Update::Strong
+        Ok(Update::Strong)
     } else {
-        before_allocation(inputs, ssa, function, write, *old)
-            .map_or(Update::Weak, Update::SemiStrong)
+        let before = before_allocation(inputs, ssa, function, write, *old);
+        before.map(Update::SemiStrong).ok_or(Weakness::ManyInstances)
     }
 }
 
@@ -77,7 +94,7 @@ fn before_allocation(
         match ssa.versions[version].origin {
             _ if seen.len() > SEARCH_BUDGET => return None,
             Origin::Entry => return None,
-            Origin::Phi { ref inputs } => work.extend(inputs.iter().map(|&(_, input)| input)),
+            Origin::Phi { ref inputs, .. } => work.extend(inputs.iter().map(|&(_, input)| input)),
             Origin::Chi { inst, old } => {
                 let site = Site { function, value: inst };
                 if allocates(inputs, site, ssa.versions[version].region, newest) {
