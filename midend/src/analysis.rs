@@ -9,7 +9,7 @@ use crate::plan::opt2::Redundant;
 use crate::plan::{self, Plan};
 use crate::points_to::{self, PointsTo};
 use crate::vfg::{self, Inputs, Kind, Vfg};
-use crate::{Guidance, Partition, Settings, call_graph};
+use crate::{Guidance, Partition, Settings, births, call_graph};
 use fixedbitset::FixedBitSet;
 use std::time::{Duration, Instant};
 use usher_ir::Module;
@@ -52,7 +52,10 @@ pub fn analyze_versioning(module: &Module, settings: &Settings, every_region: bo
 
     let partition =
         if guidance == Guidance::TopLevel { Partition::Single } else { settings.regions };
-    let regions = regions::build(module, &points_to, partition);
+    let mut regions = regions::build(module, &points_to, partition);
+    let births = (guidance == Guidance::All).then(|| births::find(module, &points_to, &call_graph));
+    let births = births.unwrap_or_default();
+    births.sharpen(&mut regions);
     let build = |wanted: &dyn Fn(Region) -> bool| {
         let mod_ref = mod_ref::analyze(module, &points_to, &call_graph, &regions, wanted);
         let ssa = ssa::build(module, &regions, &mod_ref);
@@ -90,7 +93,8 @@ pub fn analyze_versioning(module: &Module, settings: &Settings, every_region: bo
         cut = cut_by.iter().map(|(edge, _)| edge.index()).collect();
         gamma = gamma::resolve(&graph, &cut);
     }
-    let plan = plan::guided(&inputs, &graph, &gamma, &cut, guidance >= Guidance::OptI);
+    let mut plan = plan::guided(&inputs, &graph, &gamma, &cut, guidance >= Guidance::OptI);
+    births.leave_clean(&mut plan);
     clock.lap("plan");
 
     let flow = ValueFlow { points_to, regions, mod_ref, ssa, graph, gamma, cut, cut_by };

@@ -4,6 +4,7 @@
 //! [`finish`]. `analysis.rs` lists the paper's phases, each of which is a module here.
 
 mod analysis;
+mod births;
 mod borders;
 mod call_graph;
 mod components;

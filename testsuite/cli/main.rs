@@ -3,6 +3,7 @@
 mod build_tools;
 mod diff;
 mod explain;
+mod filled;
 mod flags;
 mod folder;
 mod libraries;

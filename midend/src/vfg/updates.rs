@@ -47,7 +47,10 @@ pub fn classify(
     let write = only_write(inputs, Site { function, value: *inst })
         .filter(|write| matches!(write.effect.action, Action::Write(_)))
         .ok_or(Weakness::MayNotWrite)?;
-    if !inputs.regions.covers(write, region) {
+    if write.effect.target == Target::New {
+        // A sole object: the older ones are out of reach.
+        Ok(Update::Strong)
+    } else if !inputs.regions.covers(write, region) {
         Err(Weakness::MayMiss)
     } else if inputs.mod_ref.concrete[region] {
         Ok(Update::Strong)
