@@ -10,7 +10,7 @@ const OPTIMIZED_TINYC: &str = "usher -O2 -w @arguments --emit=ir -o all.tinyc; u
 
 /// Each of `builds` leaves an `a.out`.
 fn agrees_with_the_system_compiler(name: &str, builds: &[&str]) {
-    let arguments = Program::named(name).unwrap().arguments().unwrap();
+    let arguments = Program::named(name).unwrap().recipe().unwrap().arguments();
     let quoted: String = arguments.iter().map(|argument| format!("\"{argument}\"\n")).collect();
     let folder = Folder::with(&[("arguments", &quoted)]);
     let output = |build| folder.expect(&format!("rm -f a.out; {build}; ./a.out 2"), 0);

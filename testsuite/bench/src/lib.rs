@@ -79,9 +79,7 @@ impl Program {
         found.ok_or(format!("there is no program '{name}'"))
     }
 
-    /// All that a `cc` needs to build the library and its workload into one executable. That takes
-    /// one argument: the amount of work, as a percentage of the standard run.
-    pub fn arguments(&self) -> Result<Vec<String>, String> {
+    pub fn recipe(&self) -> Result<Recipe, String> {
         let folder = locate(self.package)?.join(self.folder);
         let mut files = Vec::new();
         for source in self.sources.iter().map(|source| folder.join(source)) {
@@ -94,10 +92,24 @@ impl Program {
         files.sort();
         files.push(home().join("workloads").join(self.name).with_extension("c"));
 
-        let mut arguments = vec![format!("-I{}", folder.display())];
-        arguments.extend(files.iter().map(|file| file.display().to_string()));
-        arguments.extend(self.flags.iter().map(|flag| flag.to_string()));
-        Ok(arguments)
+        let mut flags = vec![format!("-I{}", folder.display())];
+        flags.extend(self.flags.iter().map(|flag| flag.to_string()));
+        Ok(Recipe { sources: files, flags })
+    }
+}
+
+/// All that a `cc` needs to build a library and its workload into one executable. That takes one
+/// argument: the amount of work, as a percentage of the standard run.
+pub struct Recipe {
+    /// The workload is the last.
+    pub sources: Vec<PathBuf>,
+    pub flags: Vec<String>,
+}
+
+impl Recipe {
+    pub fn arguments(&self) -> Vec<String> {
+        let sources = self.sources.iter().map(|source| source.display().to_string());
+        sources.chain(self.flags.iter().cloned()).collect()
     }
 }
 

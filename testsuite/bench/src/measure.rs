@@ -1,10 +1,12 @@
 //! Runs a command, and gives its output and what it cost.
 
+use serde::{Deserialize, Serialize};
 use std::io::Read;
+use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Cost {
     pub wall_seconds: f64,
     /// User and system time of every thread and child process.
@@ -16,6 +18,9 @@ pub struct Cost {
 /// Fails unless the command exits 0, which a program that gave a report does not.
 pub fn measure(command: &mut Command) -> Result<(String, Cost), String> {
     let name = command.get_program().display().to_string();
+    // SAFETY: the hook does nothing. It makes the child a `fork`: one that shared our memory until
+    // `exec` would be charged with our peak.
+    unsafe { command.pre_exec(|| Ok(())) };
     let start = Instant::now();
     let spawned = command.stdout(Stdio::piped()).spawn();
     let mut child = spawned.map_err(|error| format!("cannot run {name}: {error}"))?;
@@ -40,4 +45,12 @@ pub fn measure(command: &mut Command) -> Result<(String, Cost), String> {
         megabytes: usage.ru_maxrss as f64 / 1024.0,
     };
     Ok((output, cost))
+}
+
+/// A build that prints something else has not done the same work.
+pub fn expect_output(name: &str, output: &str, expected: &str) -> Result<(), String> {
+    if output == expected {
+        return Ok(());
+    }
+    Err(format!("{name} printed\n{output}in place of\n{expected}"))
 }

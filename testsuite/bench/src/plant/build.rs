@@ -1,9 +1,10 @@
 //! One library under one compiler: its objects are made once, and a mutant recompiles one file.
 
+use crate::files;
 use crate::measure::measure;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use usher_bench::Program;
+use usher_bench::{Program, Recipe};
 
 pub struct Builder {
     compiler: PathBuf,
@@ -21,12 +22,10 @@ impl Builder {
         level: &str,
         folder: PathBuf,
     ) -> Result<Builder, String> {
-        std::fs::create_dir_all(&folder).map_err(|error| error.to_string())?;
-        let (mut flags, sources): (Vec<_>, Vec<_>) =
-            program.arguments()?.into_iter().partition(|argument| argument.starts_with('-'));
+        files::create_folder(&folder)?;
+        let Recipe { sources, mut flags } = program.recipe()?;
         flags.extend([level, "-w", "-fsanitize=memory"].map(String::from));
         let objects = vec![None; sources.len()];
-        let sources = sources.into_iter().map(PathBuf::from).collect();
         Ok(Builder { compiler: compiler.into(), flags, folder, sources, objects })
     }
 
@@ -39,7 +38,7 @@ impl Builder {
                     (Some((_, text)), _) => {
                         // A workload may have the same file name as one of its library's sources.
                         let copy = self.folder.join(format!("changed-{index}.c"));
-                        std::fs::write(&copy, text).map_err(|error| error.to_string())?;
+                        files::write(&copy, text)?;
                         self.compile(&copy, source, copy.with_extension("o"))?
                     }
                     (None, Some(object)) => object.clone(),

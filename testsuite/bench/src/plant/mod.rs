@@ -6,6 +6,7 @@
 mod build;
 mod lines;
 
+use crate::compilers::Compilers;
 use crate::measure::measure;
 use crate::options::Options;
 use build::{Builder, reports};
@@ -35,8 +36,7 @@ struct Candidate {
 }
 
 pub fn plant(options: &Options) -> Result<(), String> {
-    let usher = options.usher.clone().map_or_else(crate::build_usher, Ok)?;
-    let clang = options.clang.clone().unwrap_or_else(crate::find_clang);
+    let Compilers { usher, clang } = Compilers::find(options)?;
     let (mut libraries, mut order) = (Vec::new(), Vec::new());
     for program in &options.programs {
         let mut library = Library::new(program, &usher, &clang, options)?;
@@ -88,8 +88,7 @@ impl Library {
         let reference = Builder::new(program, clang, "-O0", folder.join("reference"))?;
         let (mut files, mut candidates) = (Vec::new(), Vec::new());
         for (file, source) in reference.sources[..reference.sources.len() - 1].iter().enumerate() {
-            let text = std::fs::read(source).map_err(|error| error.to_string())?;
-            let lines: Vec<_> = String::from_utf8_lossy(&text).lines().map(String::from).collect();
+            let lines: Vec<_> = crate::files::read(source)?.lines().map(String::from).collect();
             candidates.extend(lines.iter().enumerate().filter_map(|(line, text)| {
                 Some(Candidate { file, line, initialiser: Initialiser::find(text)? })
             }));
