@@ -40,16 +40,14 @@ macro_rules! leave_frame {
     };
 }
 
-/// Defines `name` to call `body` with the [`Caller`] as one more argument, in `register`.
+/// Defines `name` to jump to `body` with the [`Caller`] as one more argument, in `register`. The
+/// runtime is compiled with frame pointers, so `body` saves `rbp` in the word that this names.
 macro_rules! with_caller {
     ($name:expr, $register:literal, $body:path $(, $setup:literal)?) => {
         $crate::entry::assembly!($name, [
-            $crate::entry::enter_frame!(),
             $($setup,)?
-            concat!("mov ", $register, ", rbp"),
-            "call {body}",
-            "pop rbp; .cfi_def_cfa rsp, 8",
-            "ret",
+            concat!("lea ", $register, ", [rsp - 8]"),
+            "jmp {body}",
         ], body = sym $body);
     };
 }

@@ -30,8 +30,6 @@ pub fn has_shadow(address: usize, size: usize) -> bool {
 }
 
 pub fn claim() {
-    const MADV_NOHUGEPAGE: usize = 15;
-    const MADV_DONTDUMP: usize = 16;
     let shadow_start = shadow::of(PROGRAM.start) & !(PAGE - 1);
     let shadows = shadow_start..shadow::of(PROGRAM.end).next_multiple_of(PAGE);
     let areas = [
@@ -50,9 +48,7 @@ pub fn claim() {
             Ok(_) | Err(sys::EEXIST) => restart(),
             Err(_) => refused(),
         }
-        for advice in [MADV_NOHUGEPAGE, MADV_DONTDUMP] {
-            sys::attempt(Number::Advise, [area.start, area.len(), advice]);
-        }
+        sys::keep_sparse(area);
     }
 }
 

@@ -3,10 +3,14 @@
 //! Safety, for the whole module: an address is either one that the C program has promised to be
 //! valid, or lies in a mapping of the runtime's own. No reference made here outlives its use.
 
+use core::arch::x86_64::{__m128i, _mm_cmpeq_epi8, _mm_movemask_epi8};
 use core::ops::Range;
 use core::ptr;
 
 pub const PAGE: usize = 4096;
+
+/// 32 bytes. The compiler keeps a pair in registers, and an array on the stack.
+pub type Vectors = (__m128i, __m128i);
 
 pub fn read<T: Copy>(address: usize) -> T {
     unsafe { ptr::read_unaligned(address as *const T) }
@@ -67,12 +71,15 @@ unsafe extern "C" {
 /// Hidden from the optimiser, which would otherwise call the plain functions after all.
 #[inline(always)]
 fn unlimited() -> usize {
-    core::hint::black_box(usize::MAX)
+    let mut room = usize::MAX;
+    // Safety: it has no instruction. `black_box` would cost each caller a stack frame.
+    unsafe { core::arch::asm!("/* {} */", inout(reg) room, options(pure, nomem, nostack)) };
+    room
 }
 
 /// Moves the first and the last `T` of a range, which together cover it.
 #[inline(always)]
-fn move_ends<T: Copy>(to: usize, from: usize, size: usize) {
+pub fn move_ends<T: Copy>(to: usize, from: usize, size: usize) {
     let last = size - size_of::<T>();
     let ends: (T, T) = (read(from), read(from + last));
     write(to, ends.0);
@@ -83,8 +90,9 @@ fn move_ends<T: Copy>(to: usize, from: usize, size: usize) {
 #[inline(always)]
 pub fn copy(to: usize, from: usize, size: usize) {
     match size {
-        33.. => __memmove_chk(to, from, size, unlimited()),
-        16.. => move_ends::<u128>(to, from, size),
+        65.. => __memmove_chk(to, from, size, unlimited()),
+        33.. => move_ends::<Vectors>(to, from, size),
+        16.. => move_ends::<__m128i>(to, from, size),
         8.. => move_ends::<u64>(to, from, size),
         4.. => move_ends::<u32>(to, from, size),
         2.. => move_ends::<u16>(to, from, size),
@@ -103,7 +111,8 @@ fn fill_ends<const N: usize>(to: usize, byte: u8, size: usize) {
 #[inline(always)]
 pub fn fill(to: usize, byte: u8, size: usize) {
     match size {
-        65.. => __memset_chk(to, byte.into(), size, unlimited()),
+        129.. => __memset_chk(to, byte.into(), size, unlimited()),
+        65.. => fill_ends::<64>(to, byte, size),
         32.. => fill_ends::<32>(to, byte, size),
         16.. => fill_ends::<16>(to, byte, size),
         8.. => fill_ends::<8>(to, byte, size),
@@ -137,6 +146,16 @@ fn is_long_range_zero(mut address: usize, end: usize) -> bool {
     }
     let mut blocks = (address..end - 32).step_by(32).chain([end - 32]);
     blocks.all(|block| is_zero(&read::<[u64; 4]>(block)))
+}
+
+/// One bit for each position at which the two have the same byte.
+#[inline(always)]
+pub fn bytes_equal(a: [u8; 16], b: [u8; 16]) -> u32 {
+    // Safety: every x86-64 has SSE2, and any 16 bytes are a vector.
+    unsafe {
+        let vector = core::mem::transmute::<[u8; 16], __m128i>;
+        _mm_movemask_epi8(_mm_cmpeq_epi8(vector(a), vector(b))) as u32
+    }
 }
 
 /// Cuts a range into pieces of at most `step` bytes, as offsets and sizes. A move to a higher

@@ -58,7 +58,7 @@ impl SideTable {
         SideTable { directory: AtomicUsize::new(0) }
     }
 
-    pub fn is_unused(&self) -> bool {
+    fn is_unused(&self) -> bool {
         self.directory.load(Acquire) == 0
     }
 

@@ -4,13 +4,14 @@
 use crate::raw::{self, address_of, address_of_mut};
 use core::arch::asm;
 use core::ffi::CStr;
+use core::ops::Range;
 
 pub const READ_WRITE: usize = 3;
+pub const MAP_PRIVATE: usize = 2;
 pub const MAP_FIXED: usize = 0x10;
-pub const MAP_PRIVATE_ANONYMOUS: usize = 0x22;
+const MAP_ANONYMOUS: usize = 0x20;
 pub const MAP_NORESERVE: usize = 0x4000;
 pub const MAP_FIXED_NOREPLACE: usize = 0x10_0000;
-pub const MADV_DONTNEED: usize = 4;
 pub const RLIMIT_STACK: usize = 3;
 pub const EINTR: i32 = 4;
 pub const ENOMEM: i32 = 12;
@@ -29,6 +30,7 @@ pub enum Number {
     Control = 16,
     Yield = 24,
     Remap = 25,
+    Residence = 27,
     Advise = 28,
     ProcessId = 39,
     Vfork = 58,
@@ -38,6 +40,7 @@ pub enum Number {
     Personality = 135,
     SetLimit = 160,
     Exit = 231,
+    MemoryFile = 319,
 }
 
 /// The error is an `errno` value.
@@ -61,7 +64,8 @@ pub fn attempt<const N: usize>(number: Number, args: [usize; N]) {
 }
 
 pub fn map(address: usize, size: usize, protection: usize, flags: usize) -> Result<usize, i32> {
-    call(Number::Map, [address, size, protection, flags | MAP_PRIVATE_ANONYMOUS, usize::MAX, 0])
+    let flags = flags | MAP_PRIVATE | MAP_ANONYMOUS;
+    call(Number::Map, [address, size, protection, flags, usize::MAX, 0])
 }
 
 /// Zeroed memory that costs nothing until it is touched.
@@ -69,14 +73,41 @@ pub fn reserve(size: usize) -> Option<usize> {
     map(0, size, READ_WRITE, MAP_NORESERVE).ok()
 }
 
-/// Zeroes private memory, and gives its whole pages back if there are enough to be worth a call.
+/// Keeps huge pages and core dumps away from an area of which little is ever touched.
+pub fn keep_sparse(area: Range<usize>) {
+    const MADV_NOHUGEPAGE: usize = 15;
+    const MADV_DONTDUMP: usize = 16;
+    for advice in [MADV_NOHUGEPAGE, MADV_DONTDUMP] {
+        attempt(Number::Advise, [area.start, area.len(), advice]);
+    }
+}
+
+/// Maps these pages in one step, in place of a fault for each.
+pub fn prepare_to_read(address: usize, size: usize) {
+    const MADV_POPULATE_READ: usize = 22;
+    attempt(Number::Advise, [address, size, MADV_POPULATE_READ]);
+}
+
+/// Whether the page of `address` is in memory. It is, if the kernel will not say.
+pub fn is_resident(address: usize) -> bool {
+    let mut state = 1u8;
+    attempt(Number::Residence, [address & !(raw::PAGE - 1), 1, address_of_mut(&mut state)]);
+    state & 1 != 0
+}
+
+/// Zeroes private, anonymous memory, and gives its pages back.
 pub fn discard(address: usize, size: usize) {
+    const MADV_DONTNEED: usize = 4;
+    // The kernel refuses this for locked pages.
+    zero_by(address, size, |pages| {
+        call(Number::Advise, [pages.start, pages.len(), MADV_DONTNEED]).is_ok()
+    });
+}
+
+/// Zeroes memory. `zero_pages` may do the whole pages, if there are enough to be worth a call.
+pub fn zero_by(address: usize, size: usize, zero_pages: impl FnOnce(Range<usize>) -> bool) {
     match raw::whole_pages(address, size) {
-        // The kernel refuses this for locked pages.
-        Some(pages)
-            if pages.len() >= 8 * raw::PAGE
-                && call(Number::Advise, [pages.start, pages.len(), MADV_DONTNEED]).is_ok() =>
-        {
+        Some(pages) if pages.len() >= 8 * raw::PAGE && zero_pages(pages.clone()) => {
             zero_if_dirty(address, pages.start - address);
             zero_if_dirty(pages.end, address + size - pages.end);
         }

@@ -49,7 +49,7 @@ impl Trace {
 
     /// Code that we did not compile may keep anything in `rbp`, so a link is followed only if it
     /// leads further up the same stack.
-    #[inline]
+    #[inline(never)]
     pub fn by_frame_pointers(caller: Caller) -> Trace {
         let depth = options::get().malloc_context_size.min(LONGEST);
         let (mut trace, mut frame) = (Trace::new(), caller.0.get());

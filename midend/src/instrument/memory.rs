@@ -8,7 +8,10 @@ use super::shadow::Shadowed;
 use super::speculation::Mode;
 use crate::memory::effects::VA_LIST_SIZE;
 use crate::plan::Write;
-use usher_ir::{Access, Area, AtomicOp, BinaryOp, CastOp, Condition, Op, SlotData, Type, Value};
+use usher_abi::calls::pattern;
+use usher_ir::{
+    Access, Area, AtomicOp, BinaryOp, CastOp, Condition, Op, SlotData, Symbol, Type, Value,
+};
 
 /// Blocks of up to this many bytes have their shadow copied or set in line.
 const INLINE_BYTES: u128 = 128;
@@ -272,11 +275,31 @@ impl Emitter<'_> {
 
     /// Figure 7, ⊥-Alloc.
     fn poison(&mut self, inst: Value, address: Value, size: Value) {
-        if self.runtime.watches_memory {
+        let pattern = self.runtime.pattern.filter(|_| self.small_size(size).is_some());
+        if self.runtime.watches_memory && pattern.is_none() {
             self.call(&self.runtime.poison, &[address, size], Some(inst));
-        } else {
-            self.fill_shadow(address, u8::MAX, size);
+            return;
         }
+        self.fill_shadow(address, u8::MAX, size);
+        if let Some(symbol) = pattern {
+            self.paint(symbol, address, size);
+        }
+    }
+
+    /// Gives undefined bytes the pattern by which the runtime notices writes that we cannot see.
+    fn paint(&mut self, symbol: Symbol, address: Value, size: Value) {
+        let shared = self.builder.function.symbol_address(symbol);
+        let mask = self.word(pattern::PERIOD - 1);
+        let phase = self.builder.binary(BinaryOp::And, address, mask);
+        let shifted = self.builder.binary(BinaryOp::Add, shared, phase);
+        let from = self.builder.field(shifted, pattern::BYTES as i64);
+        self.builder.push(Op::Copy { to: address, from, size, access: Access::PLAIN }, Type::Void);
+        let flag = self.builder.field(shared, pattern::IS_ALTERED as i64);
+        let is_altered = self.builder.load(Type::I8, flag, Access::PLAIN);
+        let unknown = self.word(0);
+        self.if_nonzero(is_altered, |emitter| {
+            emitter.call(&emitter.runtime.stored, &[address, size, unknown], None)
+        });
     }
 
     /// Cleans what was allocated on the side stack, which grows down, since its top was `saved`.

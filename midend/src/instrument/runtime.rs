@@ -35,6 +35,8 @@ pub struct Runtime {
     pub recover: bool,
     /// The runtime has to hear of undefined bits that enter or leave memory.
     pub watches_memory: bool,
+    /// With this, small objects are poisoned in line although the runtime watches memory.
+    pub pattern: Option<Symbol>,
     flags: u64,
 }
 
@@ -48,6 +50,10 @@ impl Runtime {
             (settings.recover, flags::RECOVER),
         ];
         let unmodelled = redirect_libc(module);
+        let pattern = (foreign && settings.origins == 0).then(|| {
+            let data = SymbolData::new(calls::PATTERN, Linkage::External, Definition::ImportedData);
+            module.symbols.push(data)
+        });
         let mut entry = |name: &str, words: usize, result: Type, convention: Convention| Entry {
             symbol: import(module, name),
             signature: Arc::new(Signature {
@@ -72,6 +78,7 @@ impl Runtime {
             origins: settings.origins > 0,
             recover: settings.recover,
             watches_memory: foreign || settings.origins > 0,
+            pattern,
             flags: flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum(),
         }
     }

@@ -48,6 +48,22 @@ pub const FILL: &str = "__usher_fill";
 /// `(address, size)`: a new stack object is undefined. Its origin is the call's place.
 pub const POISON: &str = "__usher_poison";
 
+/// Data, with which code can do what [`POISON`] does for a small object, if it tracks no origins.
+pub const PATTERN: &str = "__usher_pattern";
+
+/// The layout of [`PATTERN`].
+pub mod pattern {
+    /// A byte. If it is not 0, to copy the pattern is not enough, and [`STORED`](super::STORED) has
+    /// to be called as well.
+    pub const IS_ALTERED: u64 = 0;
+    /// The pattern for an address starts `address % PERIOD` bytes after this offset.
+    pub const BYTES: u64 = 16;
+    /// The alignment of heap blocks, so that `realloc` never has to change what it moves.
+    pub const PERIOD: u64 = 16;
+    /// How many bytes can be read from there.
+    pub const STRETCH: u64 = 1024;
+}
+
 /// `(callee, words, count)`: offers the next call of `callee` on this thread an array of words in
 /// the caller's frame, through which shadows pass both ways. It is the paper's σg.
 pub const SEND: &str = "__usher_send";

@@ -6,13 +6,16 @@
 mod family;
 mod large;
 mod small;
+mod sparse;
 
 use crate::mode::{self, CLEAN_FREE, CLEAN_MALLOC, ORIGINS};
 use crate::origin::{self, Kind, Origin};
 use crate::trace::Caller;
 use crate::{output, raw, shadow, sys, undefined};
+use core::ops::Range;
+use large::State;
 use small::Class;
-pub use small::{paint_free_blocks, retire_cache};
+pub use small::retire_cache;
 
 const ALIGN: usize = 16;
 /// No request can be met from this size on, and sums of smaller ones do not overflow.
@@ -32,17 +35,12 @@ impl Contents {
         caller.filter(|_| !mode::any(CLEAN_MALLOC)).map_or(Contents::Defined, Contents::Undefined)
     }
 
-    fn apply(self, address: usize, size: usize) {
-        match self {
-            Contents::Undefined(caller) => {
-                undefined::poison(address, size, || Origin::traced(Kind::Allocated, caller));
-            }
-            Contents::Defined => shadow::clean(address, size),
-            Contents::Zeroed => {
-                raw::fill(address, 0, size);
-                shadow::clean(address, size);
-            }
+    /// For contents that are not undefined.
+    fn define(self, address: usize, size: usize) {
+        if matches!(self, Contents::Zeroed) {
+            raw::fill(address, 0, size);
         }
+        shadow::clean(address, size);
     }
 }
 
@@ -65,9 +63,14 @@ fn allocate(size: usize, align: usize, contents: Contents) -> usize {
             class.take().inspect(|&block| prepare_small(block, class, 0, size, contents))
         }
         None if size.max(align) >= TOO_LARGE => None,
-        None => large::take(size, align).map(|(block, is_new)| {
-            if !is_new || matches!(contents, Contents::Undefined(_)) {
-                contents.apply(block, size);
+        None => large::take(size, align).map(|(block, state)| {
+            let is_undefined = matches!(contents, Contents::Undefined(_));
+            match state {
+                State::New if !is_undefined => {}
+                State::Freed(poisoned) if is_undefined && !mode::any(ORIGINS | CLEAN_FREE) => {
+                    prepare_large(block, poisoned.min(size)..size, contents);
+                }
+                _ => prepare_large(block, 0..size, contents),
             }
             block
         }),
@@ -97,7 +100,7 @@ fn prepare_small(block: usize, class: Class, start: usize, size: usize, contents
             let origin = Origin::traced(Kind::Allocated, caller);
             origin::set(block + start, size.next_multiple_of(4) - start, origin);
         }
-        _ => contents.apply(block + start, size - start),
+        _ => contents.define(block + start, size - start),
     }
     if mode::any(ORIGINS) {
         let end = size.next_multiple_of(4);
@@ -105,38 +108,46 @@ fn prepare_small(block: usize, class: Class, start: usize, size: usize, contents
     }
 }
 
+fn prepare_large(block: usize, part: Range<usize>, contents: Contents) {
+    match contents {
+        Contents::Undefined(caller) => {
+            large::poison(block, part, || Origin::traced(Kind::Allocated, caller));
+        }
+        _ => contents.define(block + part.start, part.len()),
+    }
+}
+
 #[inline(always)]
 pub fn free(block: usize, caller: Option<Caller>) {
     match Class::of_block(block) {
-        Some(class) => {
-            poison_freed(block, class.size(), caller);
+        Some(class) if class.size() <= 128 && !mode::any(mode::BEYOND_SHADOW | CLEAN_FREE) => {
+            shadow::set(block, class.size(), 0xff);
             class.give(block);
         }
+        Some(class) => free_small(block, class, caller),
         None if block == 0 => {}
         None => free_large(block, caller),
     }
 }
 
-#[inline(always)]
-fn poison_freed(block: usize, size: usize, caller: Option<Caller>) {
-    #[inline(never)]
-    fn in_any_mode(block: usize, size: usize, caller: Option<Caller>) {
-        if !mode::any(CLEAN_FREE) {
-            let traced = |caller| Origin::traced(Kind::Freed, caller);
-            undefined::poison(block, size, || caller.map_or(Origin::UNKNOWN, traced));
-        }
+fn freed_by(caller: Option<Caller>) -> Origin {
+    caller.map_or(Origin::UNKNOWN, |caller| Origin::traced(Kind::Freed, caller))
+}
+
+#[inline(never)]
+fn free_small(block: usize, class: Class, caller: Option<Caller>) {
+    if !mode::any(CLEAN_FREE) {
+        undefined::poison(block, class.size(), || freed_by(caller));
     }
-    if mode::any(mode::BEYOND_SHADOW | CLEAN_FREE) {
-        in_any_mode(block, size, caller);
-    } else {
-        shadow::set(block, size, 0xff);
-    }
+    class.give(block);
 }
 
 #[inline(never)]
 fn free_large(block: usize, caller: Option<Caller>) {
-    let size = usable_size(block);
-    large::give(block, || poison_freed(block, size, caller));
+    if large::header_in_use(block).is_none() {
+        invalid_free(block);
+    }
+    large::give(block, || freed_by(caller));
 }
 
 #[cold]
@@ -169,10 +180,14 @@ fn end_of_use(block: usize, class: Class, contents: Contents) -> usize {
     tail.take_while(|offset| shadow::get(block + offset) != 0).last().unwrap_or(class.size())
 }
 
+/// Some programs allocate everything through this.
+#[inline(always)]
 fn realloc(block: usize, size: usize, caller: Option<Caller>) -> usize {
-    if block == 0 {
-        return malloc(size, caller);
-    }
+    if block == 0 { malloc(size, caller) } else { resize(block, size, caller) }
+}
+
+#[inline(never)]
+fn resize(block: usize, size: usize, caller: Option<Caller>) -> usize {
     if size == 0 {
         free(block, caller);
         return 0;
@@ -193,7 +208,7 @@ fn realloc(block: usize, size: usize, caller: Option<Caller>) -> usize {
         None => {
             let kept = size.min(usable_size(block));
             if let Some(resized) = resize_large(block, size) {
-                contents.apply(resized + kept, size - kept);
+                prepare_large(resized, kept..size, contents);
                 return resized;
             }
             kept
@@ -222,12 +237,20 @@ fn resize_large(block: usize, size: usize) -> Option<usize> {
     Some(new)
 }
 
+/// For when the pattern is first asked for.
+pub fn paint_free_blocks() {
+    small::paint_free_blocks();
+    large::paint_kept();
+}
+
 pub extern "C" fn before_fork() {
     large::KEPT.acquire();
+    sparse::BLOCKS.acquire();
     small::lock_all();
 }
 
 pub extern "C" fn after_fork() {
     small::unlock_all();
+    sparse::BLOCKS.release();
     large::KEPT.release();
 }

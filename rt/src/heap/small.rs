@@ -136,7 +136,8 @@ impl Class {
 
     /// Gives how many it took. The last is the one to use first.
     fn take_shared(self, blocks: &mut [usize]) -> usize {
-        SHARED[self.0].with(|shared| {
+        let mut growth = 0;
+        let count = SHARED[self.0].with(|shared| {
             if shared.free_count != 0 {
                 let count = blocks.len().min(shared.free_count);
                 shared.free_count -= count;
@@ -149,13 +150,17 @@ impl Class {
             if start + size > self.region() + REGION / 2 {
                 return 0;
             }
-            shared.used += size;
+            (shared.used, growth) = (shared.used + size, size);
             undefined::poison(start, size, || Origin::UNKNOWN);
             for (index, block) in blocks.iter_mut().rev().enumerate() {
                 *block = start + index * self.size();
             }
             blocks.len()
-        })
+        });
+        if growth != 0 {
+            super::sparse::grow(growth);
+        }
+        count
     }
 
     #[inline(always)]
@@ -215,7 +220,6 @@ pub fn retire_cache() {
     }
 }
 
-/// For when the pattern is first asked for.
 pub fn paint_free_blocks() {
     retire_cache();
     for class in classes() {

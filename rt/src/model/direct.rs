@@ -1,6 +1,6 @@
 //! The models that are called too often to go through a [`Call`](super::call::Call).
 
-use super::extents::{compared, strings_compared, through, up_to};
+use super::extents::{compared, length, strings_compared, through, up_to};
 use crate::entry::{self, with_caller};
 use crate::report::Reader;
 use crate::trace::Caller;
@@ -25,6 +25,9 @@ with_caller!("__usher_model_strlen", "rdx", strlen, "mov rsi, r11");
 with_caller!("__usher_model_strchr", "rcx", strchr, "mov rdx, r11");
 with_caller!("__usher_model_strcmp", "rcx", strcmp, "mov rdx, r11");
 with_caller!("__usher_model_strncmp", "r8", strncmp, "mov rcx, r11");
+with_caller!("__usher_model_strspn", "rcx", strspn, "mov rdx, r11");
+with_caller!("__usher_model_strcspn", "rcx", strcspn, "mov rdx, r11");
+with_caller!("__usher_model_pthread_mutex_lock", "rdx", lock_mutex, "mov rsi, r11");
 
 fn reader(function: &CStr, code: usize, caller: Caller) -> Reader {
     Reader { function: function.as_ptr() as usize, code, caller }
@@ -76,6 +79,27 @@ extern "C" fn strchr(text: usize, byte: usize, real: usize, caller: Caller) -> u
     let found = raw::call(real, [text, byte, 0, 0]);
     reader(c"strchr", real, caller).check(text, up_to(text, found, 1));
     found
+}
+
+#[inline(always)]
+fn span(reader: Reader, text: usize, set: usize) -> usize {
+    reader.check(set, length(set) + 1);
+    let size = raw::call(reader.code, [text, set, 0, 0]);
+    reader.check(text, size + 1);
+    size
+}
+
+extern "C" fn strspn(text: usize, set: usize, real: usize, caller: Caller) -> usize {
+    span(reader(c"strspn", real, caller), text, set)
+}
+
+extern "C" fn strcspn(text: usize, set: usize, real: usize, caller: Caller) -> usize {
+    span(reader(c"strcspn", real, caller), text, set)
+}
+
+extern "C" fn lock_mutex(mutex: usize, real: usize, caller: Caller) -> usize {
+    reader(c"pthread_mutex_lock", real, caller).check(mutex, 4);
+    raw::call(real, [mutex, 0, 0, 0])
 }
 
 /// libc's result does not tell how far it read, so this does the comparing too.

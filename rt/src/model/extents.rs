@@ -111,7 +111,18 @@ pub fn compared(a: usize, b: usize, size: usize) -> usize {
 
 #[inline(always)]
 pub fn strings_compared(a: usize, b: usize, most: usize) -> usize {
-    until(a, b, most, |a: u8, b| a != b || a == 0)
+    // Sixteen bytes at a time, as far as both strings stay in a page that they have entered.
+    let fits = |address: usize| address % raw::PAGE <= raw::PAGE - 16;
+    let mut done = 0;
+    while done < most && fits(a + done) && fits(b + done) {
+        let (left, right) = (raw::read(a + done), raw::read(b + done));
+        let deciding = raw::bytes_equal(left, right) ^ 0xffff | raw::bytes_equal(left, [0; 16]);
+        if deciding != 0 {
+            return most.min(done + deciding.trailing_zeros() as usize + 1);
+        }
+        done = most.min(done + 16);
+    }
+    done + until(a + done, b + done, most - done, |a: u8, b| a != b || a == 0)
 }
 
 pub fn caseless(a: usize, b: usize, most: usize) -> usize {

@@ -3,7 +3,7 @@
 use super::call::Call;
 use super::extents::{length, word};
 use super::verbs::{define, reads, string};
-use crate::{raw, undefined};
+use crate::{raw, shadow, undefined};
 
 fn copy(call: &mut Call, to: usize, from: usize, size: usize, result: usize) {
     undefined::copy(to, from, size, Some(call.caller));
@@ -18,6 +18,25 @@ pub fn copy_to_end(call: &mut Call) {
 pub fn copy_reversed(call: &mut Call) {
     let [from, to, size, ..] = call.args;
     copy(call, to, from, size, 0);
+}
+
+/// `swab`. Its size is signed, and glibc lets the two arrays be the same.
+pub fn copy_swapped(call: &mut Call) {
+    let [from, to, size, ..] = call.args;
+    let size = (size as isize).max(0) as usize & !1;
+    if shadow::is_clean(from, size) {
+        call.result();
+        return define(to, size);
+    }
+    let mut spare = [0u8; 2];
+    let spare = raw::address_of_mut(&mut spare);
+    for offset in (0..size).step_by(2) {
+        undefined::copy(spare, from + offset, 2, None);
+        undefined::copy(to + offset, spare + 1, 1, Some(call.caller));
+        undefined::copy(to + offset + 1, spare, 1, Some(call.caller));
+    }
+    shadow::clean(spare, 2);
+    call.finish(0);
 }
 
 pub fn copy_wide(call: &mut Call) {

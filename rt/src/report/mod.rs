@@ -47,7 +47,7 @@ pub struct Reader {
 
 impl Reader {
     /// A range that cannot be memory is left for the kernel to refuse.
-    #[inline]
+    #[inline(always)]
     pub fn check(self, address: usize, size: usize) {
         if layout::has_shadow(address, size) && !shadow::is_clean(address, size) {
             self.check_suspect(address, size);

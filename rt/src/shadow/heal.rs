@@ -6,7 +6,6 @@
 
 use super::pattern::{self, PERIOD};
 use crate::{raw, shadow};
-use core::arch::x86_64::{__m128i, _mm_cmpeq_epi8, _mm_movemask_epi8};
 use core::ops::Range;
 use core::sync::atomic::AtomicU8;
 use core::sync::atomic::Ordering::Relaxed;
@@ -52,14 +51,10 @@ fn state(address: usize) -> State {
     if changed & undefined == 0 { State::Matching } else { State::Written }
 }
 
-/// One bit for each byte of `block` that equals `byte`.
-fn bytes_equal(block: u128, byte: u8) -> u32 {
-    // Safety: every x86-64 has SSE2, and any 16 bytes are a vector.
-    unsafe {
-        let vector = core::mem::transmute::<u128, __m128i>;
-        let repeated = u128::from_ne_bytes([byte; 16]);
-        _mm_movemask_epi8(_mm_cmpeq_epi8(vector(block), vector(repeated))) as u32
-    }
+/// One bit for each of 16 bytes that is in doubt.
+pub fn doubts(address: usize) -> u32 {
+    let undefined = raw::read(shadow::of(address));
+    raw::bytes_equal(undefined, [WEAK_DOUBT; 16]) | raw::bytes_equal(undefined, [STRONG_DOUBT; 16])
 }
 
 /// One bit for each byte of an aligned block that was written or is in doubt.
@@ -70,8 +65,7 @@ fn suspects(block: usize) -> u32 {
         return 0;
     }
     let changed = raw::read::<u128>(block) ^ pattern::expected::<u128>(block);
-    let doubts = bytes_equal(undefined, WEAK_DOUBT) | bytes_equal(undefined, STRONG_DOUBT);
-    bytes_equal(changed & undefined, 0) ^ 0xffff | doubts
+    raw::bytes_equal((changed & undefined).to_ne_bytes(), [0; 16]) ^ 0xffff | doubts(block)
 }
 
 fn next_suspect(mut from: usize, end: usize) -> Option<usize> {

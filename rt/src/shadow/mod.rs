@@ -3,9 +3,11 @@
 //! These functions touch only the shadow. `undefined` keeps the pattern and origins in step.
 
 pub mod heal;
+pub mod pages;
 pub mod pattern;
 
 use crate::{raw, sys};
+pub use pages::release;
 
 /// Up to this size, writing a shadow is cheaper than finding out whether that is needed.
 const SHORT: usize = 2048;
@@ -33,11 +35,6 @@ pub fn clean(address: usize, size: usize) {
         HUGE.. => release(address, size),
         _ => sys::zero_if_dirty(of(address), size),
     }
-}
-
-/// Cleans memory that is going out of use, and gives the pages of its shadow back.
-pub fn release(address: usize, size: usize) {
-    sys::discard(of(address), size);
 }
 
 #[inline(always)]

@@ -3,22 +3,47 @@
 //! An undefined bit is expected to equal the pattern's bit for its address. Where the data may not
 //! be changed, its difference from the pattern is kept on the side, and is part of what is expected.
 
-use super::heal::is_doubt;
+use super::heal::{self, is_doubt};
 use crate::side_table::SideTable;
 use crate::{raw, shadow};
+use core::mem::offset_of;
+use core::sync::atomic::AtomicBool;
+use core::sync::atomic::Ordering::Relaxed;
+use usher_abi::calls::pattern as abi;
 
-/// The alignment of heap blocks, so that `realloc` never has to change what it moves.
-pub const PERIOD: usize = 16;
+pub const PERIOD: usize = abi::PERIOD as usize;
+const STRETCH: usize = abi::STRETCH as usize;
 
-/// No ASCII, and no small number of either sign. Twice over, so that it can be read at any phase.
-static BYTES: [[u8; PERIOD]; 2] = [[
+/// No ASCII, and no small number of either sign.
+const BYTES: [u8; PERIOD] = [
     0x9d, 0xd7, 0xb3, 0x8f, 0xdb, 0xa7, 0x97, 0xcb, 0xb9, 0x8b, 0xdd, 0xad, 0x93, 0xd3, 0xb5, 0x9b,
-]; 2];
+];
+
+/// What compiled code reads.
+#[repr(C, align(64))]
+struct Shared {
+    /// Whether any byte has ever been expected to differ from the pattern.
+    is_altered: AtomicBool,
+    padding: [u8; 15],
+    bytes: [[u8; PERIOD]; STRETCH / PERIOD + 1],
+}
+
+const _: () = assert!(offset_of!(Shared, is_altered) == abi::IS_ALTERED as usize);
+const _: () = assert!(offset_of!(Shared, bytes) == abi::BYTES as usize);
+
+#[unsafe(export_name = "__usher_pattern")]
+static SHARED: Shared =
+    Shared { is_altered: AtomicBool::new(false), padding: [0; _], bytes: [BYTES; _] };
 
 static DIFFERENCES: SideTable = SideTable::new();
 
+fn is_plain() -> bool {
+    !SHARED.is_altered.load(Relaxed)
+}
+
+/// Where the pattern for `address` and the bytes after it can be read.
 fn source(address: usize) -> usize {
-    raw::address_of(&BYTES) + address % PERIOD
+    raw::address_of(&SHARED.bytes) + address % PERIOD
 }
 
 /// What is expected at `address`: a byte, or an aligned block of [`PERIOD`] bytes.
@@ -32,19 +57,23 @@ pub fn expected<T: Copy + core::ops::BitXor<Output = T>>(address: usize) -> T {
 #[inline]
 pub fn paint(address: usize, size: usize) {
     forget(address, size);
-    if size < PERIOD {
-        return raw::copy(address, source(address), size);
+    for (offset, size) in raw::pieces(false, size, STRETCH) {
+        raw::copy(address + offset, source(address), size);
     }
-    let (block, last) = (raw::read::<[u8; PERIOD]>(source(address)), address + size - PERIOD);
-    raw::slice(address, size / PERIOD).fill(block);
-    raw::copy(last, source(last), PERIOD);
 }
 
 /// Puts the pattern in the undefined bits. Bytes with none are not written: they may be another
 /// thread's.
 pub fn paint_undefined(address: usize, size: usize) {
     forget(address, size);
-    (address..address + size).for_each(paint_byte);
+    for (offset, size) in raw::pieces(false, size, PERIOD) {
+        let start = address + offset;
+        if raw::slice::<u8>(shadow::of(start), size).iter().all(|&bits| bits == 0xff) {
+            raw::copy(start, source(start), size);
+        } else {
+            (start..start + size).for_each(paint_byte);
+        }
+    }
 }
 
 fn paint_byte(address: usize) {
@@ -57,6 +86,7 @@ fn paint_byte(address: usize) {
 
 /// Makes what the bytes hold now the thing to expect.
 pub fn adopt(address: usize, size: usize) {
+    SHARED.is_altered.store(true, Relaxed);
     let (mut at, end) = (address, address + size);
     while at < end {
         let size = (PERIOD - at % PERIOD).min(end - at);
@@ -75,7 +105,7 @@ pub fn forget(address: usize, size: usize) {
 
 /// After data and shadow were copied: makes the copy's undefined bits what is expected there.
 pub fn follow_copy(to: usize, from: usize, size: usize) {
-    if !DIFFERENCES.is_unused() {
+    if !is_plain() {
         DIFFERENCES.copy(to, from, size);
     }
     if to % PERIOD == from % PERIOD {
@@ -84,6 +114,13 @@ pub fn follow_copy(to: usize, from: usize, size: usize) {
     for start in (to..to + size).step_by(PERIOD) {
         let size = PERIOD.min(to + size - start);
         if shadow::is_clean(start, size) {
+            continue;
+        }
+        if size == PERIOD && is_plain() && heal::doubts(start) == 0 {
+            // The defined bytes among these have just been written, so no other thread has them.
+            let [data, undefined, pattern]: [u128; 3] =
+                [start, shadow::of(start), source(start)].map(raw::read);
+            raw::write(start, data & !undefined | pattern & undefined);
             continue;
         }
         let block = start & !(PERIOD - 1);

@@ -12,7 +12,7 @@ table! {
         rawmemchr(bytes) { returns_into(bytes) } -> found => { reads(bytes, found - bytes + 1) };
         memmem(bytes, size, needle, length) { reads(needle, length), returns_into(bytes) }
             -> found => { reads(bytes, if found == 0 { size } else { found - bytes + length }) };
-        swab(from, to, size) { reads(from, size & !1), writes(to, size & !1) };
+        swab(from, to, size) { copies(to, from) } by copy_swapped;
 
         qsort | qsort_r (base) { all_escape(base) } by sort;
         tsearch | tfind | tdelete (key, root) { reads(root, 8), all_escape(key), returns_unknown() };

@@ -23,7 +23,6 @@ table! {
         strchrnul | index (text) { returns_into(text) } -> found => { reads(text, up_to(text, found, 1)) };
         strrchr | rindex (text) { string(text), returns_into(text) };
         strpbrk(text, set) { string(set), returns_into(text) } -> found => { reads(text, up_to(text, found, 1)) };
-        strspn | strcspn (text, set) { string(set) } -> n => { reads(text, n + 1) };
         strstr | strcasestr (text, needle) { string(needle), returns_into(text) }
             -> found => { reads(text, up_to(text, found, length(needle))) };
         strtok(text, set) { escapes(text), string(set), returns_unknown() } -> token => { reads_token(text, token) };
@@ -85,7 +84,7 @@ table! {
     direct {
         strlen(text) { reads(text) };
         strchr(text) { reads(text), returns_into(text) };
-        strcmp | strncmp (a, b) { reads(a), reads(b) };
+        strcmp | strncmp | strspn | strcspn (a, b) { reads(a), reads(b) };
     }
     unwrapped {
         strerror | strerror_l | strerrorname_np | strerrordesc_np | strsignal | localeconv | nl_langinfo

@@ -36,7 +36,7 @@ table! {
         pthread_barrier_init | sem_init (object) { writes(object, 32) };
         sem_open | sem_unlink (name) { string(name), returns_library() };
 
-        pthread_mutex_lock | pthread_mutex_trylock | mtx_lock | mtx_trylock | pthread_spin_lock | pthread_spin_trylock
+        pthread_mutex_trylock | mtx_lock | mtx_trylock | pthread_spin_lock | pthread_spin_trylock
             | pthread_rwlock_rdlock | pthread_rwlock_wrlock | pthread_rwlock_tryrdlock | pthread_rwlock_trywrlock
             | pthread_cond_wait | pthread_cond_signal | pthread_cond_broadcast | cnd_wait | cnd_signal | cnd_broadcast
             | pthread_barrier_wait | sem_wait | sem_trywait | sem_post
@@ -46,6 +46,9 @@ table! {
         pthread_cond_timedwait | cnd_timedwait | sem_clockwait | pthread_mutex_clocklock
             (object, second, deadline) { reads(object, 4), writes(object, 0), reads(deadline, TIME) };
         pthread_cond_clockwait(object, mutex, clock, deadline) { reads(object, 4), writes(object, 0), reads(deadline, TIME) };
+    }
+    direct {
+        pthread_mutex_lock(mutex) { reads(mutex), writes(mutex) };
     }
     unwrapped {
         // The runtime replaces it for every caller.
