@@ -23,6 +23,8 @@ pub struct Options {
     pub macro_prefix_map: Vec<(String, String)>,
     /// `-dD`
     pub keep_defines: bool,
+    /// `-C`
+    pub keep_comments: bool,
     /// `-fno-builtin`
     pub no_builtins: bool,
     /// `-fno-builtin-NAME`

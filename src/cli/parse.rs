@@ -135,6 +135,7 @@ impl Parser {
             "-MG" => command.frontend.missing_headers_are_generated = true,
             "-dM" => command.dump_macros = true,
             "-dD" => command.frontend.keep_defines = true,
+            "-C" => command.frontend.keep_comments = true,
             "-P" => command.frontend.no_line_markers = true,
             "-v" | "--verbose" => command.verbose = true,
             "--stats" => command.stats = Some(StatsFormat::Text),

@@ -54,7 +54,7 @@ const UNSUPPORTED_FEATURES: &str = "
 const UNSUPPORTED_FLAGS: &str = "
     -m16 -m32 -mx32 -mabi=* -mcmodel=* -mfpmath=* -mlong-double-* -mms-bitfields -mno-red-zone
     -mno-sse -mno-80387 -msoft-float -mgeneral-regs-only -mregparm=* -masm=* -p -pg --coverage
-    -coverage -C -CC -H -traditional* -save-temps* --sysroot* -isysroot* --target* -target -specs=*
+    -coverage -CC -H -traditional* -save-temps* --sysroot* -isysroot* --target* -target -specs=*
     -fdirectives-only -undef
 ";
 

@@ -178,3 +178,16 @@ fn statistics_show_what_guidance_removes() {
     assert!(0 < guided && guided < unguided && unguided == full, "{guided} {unguided} {full}");
     assert_has(&folder.run("usher --stats -c a.c"), &["checks kept", "time: backend"]);
 }
+
+#[test]
+fn comments_are_kept_where_they_stand() {
+    let source = "/* top\n   two */\n#define A(x) x /* directive */\n// after\nint a /**/ = 1 / /*b*/ 2; // end\n\
+                  #if 0\n/* skipped */\n#else\n/* taken */\n#endif\nint b = A(/* argument */ __LINE__);\n/* last */";
+    let folder = Folder::with(&[("a.c", source)]);
+    let text = folder.run("usher -E -C -P -nostdinc a.c");
+    let expected = "/* top two */ // after int a /**/ = 1 / /*b*/ 2; // end /* taken */ int b = 11; /* last */";
+    assert_eq!(Vec::from_iter(text.split_whitespace()).join(" "), expected);
+    let again = "usher -E -C a.c -o a.i; usher -E a.i | tr -s ' \\n'";
+    assert_eq!(folder.run(again), folder.run(&again.replace("-C ", "")));
+    folder.run("usher -C -c a.c");
+}

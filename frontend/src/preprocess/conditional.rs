@@ -1,5 +1,6 @@
 //! Conditional inclusion: which groups of a file are read and which are skipped (C17 6.10.1).
 
+use super::comments::After;
 use super::{Preprocessor, Result, Symbol, Token, sym};
 
 /// An `#if` whose `#endif` has not come yet.
@@ -28,6 +29,7 @@ impl Preprocessor<'_> {
         file.conditionals.push(conditional);
         if !read {
             file.next = end_of_group(&file.header.tokens, file.next);
+            file.after = After::SkippedGroup;
         }
         Ok(())
     }

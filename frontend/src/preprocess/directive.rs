@@ -1,18 +1,23 @@
 //! Reading a file's tokens, and carrying out the directives among them (C17 6.10).
 
+use super::comments::After;
 use super::{Event, Kind, Preprocessor, Result, Token, literal, sym};
 use crate::Severity;
 use crate::source::{Pos, Region, displayable};
 
 impl Preprocessor<'_> {
     /// The next token of the innermost file that is in no directive and no skipped group.
-    pub(super) fn next_in_file(&mut self) -> Result<Token> {
+    pub(super) fn next_in_file(&mut self, keep_comments: bool) -> Result<Token> {
         loop {
+            if keep_comments {
+                self.keep_comments();
+            }
             let Some(token) = self.peek_in_file() else { return Ok(Token::end(self.read_up_to)) };
             self.file().next += 1;
             // In a `.i` file an indented `#` came out of a macro.
             let is_directive = token.starts_directive()
                 && !(self.options.preprocessed && self.out.map.locate(token.pos).column > 1);
+            self.file().after = if is_directive { After::Directive } else { After::Text };
             if !is_directive {
                 self.read_up_to = self.out.spelled_at(token).end;
                 return Ok(token);

@@ -53,7 +53,7 @@ impl Preprocessor<'_> {
     pub(super) fn next_unexpanded(&mut self) -> Result<Token> {
         self.has_pending();
         let mut token = match self.expander.pending.last() {
-            None => self.next_in_file()?,
+            None => self.next_in_file(false)?,
             Some(&end) if end.kind == Kind::End => return Ok(end),
             Some(&token) => {
                 self.expander.pending.pop();

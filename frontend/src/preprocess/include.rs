@@ -1,6 +1,7 @@
 //! The stack of open files: the main file, what the command line puts before it, and `#include`
 //! (C17 6.10.2).
 
+use super::comments::After;
 use super::conditional::Conditional;
 use super::search::{self, Found, Header};
 use super::{Event, Kind, Preprocessor, Result, Token, predefined, sym};
@@ -18,6 +19,7 @@ pub struct OpenFile {
     pub header: Rc<Header>,
     /// The index of the next token.
     pub next: usize,
+    pub after: After,
     /// What turns an offset in the file into a position.
     pub base: Pos,
     pub conditionals: Vec<Conditional>,
@@ -60,6 +62,8 @@ impl Preprocessor<'_> {
             let header = self.tokenize(name, text.as_bytes(), None)?;
             self.read_forced(Found { header, system, next_directory: None })?;
         }
+        // Their comments are not the user's.
+        self.out.events.retain(|(_, event)| !matches!(event, Event::Comment(..)));
         for path in &options.macro_files {
             let (events, invocations) = (self.out.events.len(), self.out.invocations.len());
             let found = self.find_forced(path)?;
@@ -191,6 +195,7 @@ impl Preprocessor<'_> {
         self.files.push(OpenFile {
             header,
             next: 0,
+            after: After::Text,
             base,
             conditionals: Vec::new(),
             next_directory,

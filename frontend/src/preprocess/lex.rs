@@ -26,10 +26,8 @@ pub fn lex(
                 line_start = true;
                 1
             }
-            [b'/', b'/', ..] => line_length(rest),
-            [b'/', b'*', body @ ..] => {
-                let end = (1..body.len()).find(|&i| body[i] == b'/' && body[i - 1] == b'*');
-                end.ok_or(UnterminatedComment(at as Pos))? + 3
+            [b'/', b'/' | b'*', ..] => {
+                comment_length(rest).ok_or(UnterminatedComment(at as Pos))?
             }
             _ => {
                 let header = !line_start && rest[0] == b'<' && wants_header_name(&tokens);
@@ -50,6 +48,20 @@ pub fn lex(
         space = true;
     }
     Ok(tokens)
+}
+
+/// `None` unless `text` starts with a whole comment.
+pub fn comment_length(text: &[u8]) -> Option<usize> {
+    match text {
+        [b'/', b'/', ..] => Some(line_length(text)),
+        [b'/', b'*', body @ ..] => Some(body.windows(2).position(|pair| pair == b"*/")? + 4),
+        _ => None,
+    }
+}
+
+/// How much of `text`, which starts with it, the token takes. A name may be spelled with escapes.
+pub fn written_length(token: Token, text: &[u8], interner: &Interner) -> usize {
+    if token.kind == Kind::Identifier { name_length(text) } else { interner.spelling(token).len() }
 }
 
 /// Whether `right` straight after `left` would be read as something else than these two tokens.

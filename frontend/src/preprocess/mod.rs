@@ -4,6 +4,7 @@
 //! is read before the file. Afterwards no directive and no macro is left.
 
 mod builtin;
+mod comments;
 mod condition;
 mod conditional;
 mod define;
@@ -97,7 +98,7 @@ impl<'a> Preprocessor<'a> {
     fn read_file(&mut self) -> Result<()> {
         let depth = self.files.len();
         while self.files.len() >= depth {
-            let token = self.next_in_file()?;
+            let token = self.next_in_file(self.options.keep_comments)?;
             if token.kind == Kind::End {
                 self.close_file()?;
             } else if self.macros.is_defined(token.text) && !self.options.preprocessed {

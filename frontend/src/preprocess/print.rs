@@ -99,7 +99,24 @@ impl Printer<'_> {
                 );
             }
             Event::Directive(pos, text) => self.directive(*pos, text),
+            Event::Comment(pos, text) => self.comment(*pos, text),
         }
+    }
+
+    fn comment(&mut self, pos: Pos, text: &[u8]) {
+        let column = self.move_to(pos);
+        // Straight after a `/` it would open another kind of comment.
+        self.pad_to(column.max(self.column() + usize::from(self.column() > 1)));
+        for &byte in text {
+            if byte == b'\n' { self.newline() } else { self.text.push(byte) }
+        }
+        if text.starts_with(b"//") {
+            self.newline();
+        }
+    }
+
+    fn pad_to(&mut self, column: usize) {
+        self.text.extend(std::iter::repeat_n(b' ', column.saturating_sub(self.column())));
     }
 
     fn directive(&mut self, pos: Pos, text: &[u8]) {
@@ -122,10 +139,10 @@ impl Printer<'_> {
         if self.column() == 1 {
             // In the first column a `#` would start a directive.
             column = column.max(1 + usize::from(token.is(b'#')));
-        } else if token.space || self.merges(stream.tokens[index - 1], token) {
+        } else if token.space || index == 0 || self.merges(stream.tokens[index - 1], token) {
             column = if self.markers { column } else { 0 }.max(self.column() + 1);
         }
-        self.text.extend(std::iter::repeat_n(b' ', column.saturating_sub(self.column())));
+        self.pad_to(column);
         self.text.extend(stream.interner.spelling(token));
     }
 

@@ -25,6 +25,8 @@ pub enum Event {
     Pragma(Pos, Vec<Token>),
     /// A `#define` or `#undef` line that `-dD` keeps.
     Directive(Pos, Vec<u8>),
+    /// A comment that `-C` keeps.
+    Comment(Pos, Vec<u8>),
 }
 
 pub struct TokenStream {
