@@ -42,8 +42,7 @@ impl Body<'_, '_> {
             return Ok(Some(Head { zeroed, name }));
         }
         // `allocTable(n)` calls a function, whether or not it is declared.
-        let is_call =
-            second.is("(") && !read_head(first.text).is_some_and(|it| &*it.name == UNNAMED);
+        let is_call = second.is("(") && read_head(first.text).is_none_or(|it| &*it.name != UNNAMED);
         if !first.text.starts_with("alloc") || !self.is_free(first) || is_call {
             return Ok(None);
         }
