@@ -12,6 +12,7 @@ mod explain;
 mod files;
 mod ignorelist;
 mod link;
+mod manual;
 mod monitor;
 mod object;
 mod pipeline;
@@ -31,6 +32,8 @@ const SUBCOMMANDS: &[Subcommand] = &[
     diff::COMMAND,
     points_to::COMMAND,
     explain::COMMAND,
+    manual::MANUAL,
+    manual::COMPLETIONS,
 ];
 
 /// `EX_SOFTWARE` of `<sysexits.h>`.

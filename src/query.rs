@@ -1,6 +1,6 @@
 //! The flags with which people and build tools ask what this compiler is.
 
-use crate::cli::Command;
+use crate::cli::{self, Command};
 use crate::error::{Error, Result};
 use crate::{files, system};
 use usher_frontend::{Input, Options};
@@ -22,7 +22,7 @@ pub fn is_query(flag: &str) -> bool {
 
 pub fn answer(flag: &str) -> Result<()> {
     files::print(match flag.trim_start_matches('-') {
-        "help" | "h" => include_str!("cli/help.txt").into(),
+        "help" | "h" => cli::HELP.into(),
         "version" => format!("usher {VERSION}\n{KINSHIP}\n"),
         "dumpmachine" | "print-target-triple" => format!("{TARGET}\n"),
         "dumpversion" | "dumpfullversion" => gnu_version()? + "\n",

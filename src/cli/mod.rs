@@ -14,6 +14,9 @@ use crate::pipeline::{Config, Emit};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+/// What `--help` prints. The manual page and the completions are made from it.
+pub const HELP: &str = include_str!("help.txt");
+
 #[derive(Default)]
 pub struct Command {
     pub action: Action,

@@ -8,6 +8,7 @@ mod flags;
 mod folder;
 mod libraries;
 mod linking;
+mod manual;
 mod reports;
 mod running;
 mod symbols;
