@@ -1,7 +1,7 @@
 //! C source in, IR out. This crate is internal to `usher`.
 //!
 //! `source` reads files, `preprocess` turns them into tokens, `parse` turns those into a syntax
-//! tree, and `lower` checks its types and writes the IR.
+//! tree, `check` gives that its types, and `lower` writes the IR.
 
 mod check;
 mod diagnostic;

@@ -2,6 +2,7 @@
 
 mod build_tools;
 mod diff;
+mod documents;
 mod explain;
 mod filled;
 mod flags;
