@@ -17,7 +17,6 @@ pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity};
 pub use options::{Edition, MacroOption, Options, Standard, WarningOptions};
 pub use preprocess::STANDARD_DIRECTORIES;
 
-use parse::Parsed;
 use preprocess::Preprocessor;
 use std::path::PathBuf;
 use usher_ir::Module;
@@ -75,23 +74,19 @@ pub fn preprocess(options: &Options, input: Input) -> Result<Preprocessed, Diagn
 /// The parser and the type checker are recursive: at the nesting limits they need a stack of
 /// some hundred megabytes.
 pub fn compile(options: &Options, input: Input) -> Result<Compiled, Diagnostics> {
-    let (parsed, dependencies, mut warnings) = parse(options, input)?;
-    let mut module = lower::lower_unit(&parsed, options, &mut warnings);
-    module.files = parsed.into_files();
-    let (module, warnings) = warnings.conclude(Ok(module))?;
-    Ok(Compiled { module, warnings, dependencies })
-}
-
-fn parse(
-    options: &Options,
-    input: Input,
-) -> Result<(Parsed, Vec<Dependency>, Diagnostics), Diagnostics> {
     let mut warnings = Diagnostics::new(&options.warnings);
     let mut preprocessor = Preprocessor::new(options, &mut warnings);
     let outcome = preprocessor.run(input);
     let (stream, dependencies) = preprocessor.finish();
     let ((), mut warnings) = warnings.conclude(outcome)?;
+
     let outcome = parse::parse(stream, options.standard, &mut warnings);
-    let (parsed, warnings) = warnings.conclude(outcome)?;
-    Ok((parsed, dependencies, warnings))
+    let (parsed, mut warnings) = warnings.conclude(outcome)?;
+
+    let unit = check::check_unit(&parsed, options, &mut warnings);
+    let (unit, mut warnings) = warnings.conclude(Ok(unit))?;
+
+    let module = lower::lower_unit(&unit, &parsed, options, &mut warnings);
+    let (module, warnings) = warnings.conclude(Ok(module))?;
+    Ok(Compiled { module: Module { files: parsed.into_files(), ..module }, warnings, dependencies })
 }

@@ -233,6 +233,16 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Applies `vector_size`, which changes the base type whatever the declarator derives.
+    pub(super) fn with_vector_size(base: Type, attributes: &Attributes) -> Type {
+        match (attributes.vector_size, &base.kind) {
+            (Some(size), Kind::Int(_) | Kind::Float(_) | Kind::Unsupported(_)) => {
+                Type::unsupported("a vector type", size, size.next_power_of_two().min(16) as u32)
+            }
+            _ => base,
+        }
+    }
+
     /// Applies `mode`, which replaces the declared type.
     pub(super) fn with_mode(&mut self, ty: Type, attributes: &Attributes) -> Checked<Type> {
         let Some((mode, span)) = attributes.mode else { return Ok(ty) };

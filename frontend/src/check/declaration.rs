@@ -3,8 +3,8 @@
 
 use super::declarator::{Declared, declared_name};
 use super::scope::Binding;
-use super::specifiers::{Specifier, Specifiers, is_name};
-use super::{Checked, Checker, Failure, spelled, unsupported};
+use super::specifiers::{Specifier, Specifiers};
+use super::{Checked, Checker, Failure, is_name, spelled, unsupported};
 use crate::parse::marker;
 use crate::tree::{Expr, ExprKind, GlobalId, Initializer, LocalId, Origin, Span, Stmt, StmtKind};
 use crate::types::{Alias, Qualifiers, Type};

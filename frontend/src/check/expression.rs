@@ -3,8 +3,7 @@
 
 use super::convert::require_supported;
 use super::scope::Binding;
-use super::specifiers::is_name;
-use super::{Checked, Checker, Failure, spelled};
+use super::{Checked, Checker, Failure, is_name, spelled};
 use crate::parse::marker;
 use crate::tree::{Expr, ExprKind, Initializer, Span};
 use crate::types::{Length, Qualifiers, Type};

@@ -1,20 +1,20 @@
-//! Function definitions (C17 6.9.1), and the labels that belong to each.
+//! A function definition in, its parameters and its body out (C17 6.9.1).
 
 use super::declarator::{Parameters, declared_name};
+use super::labels::Labels;
 use super::scope::Binding;
-use super::statement::SwitchState;
+use super::switch::SwitchState;
 use super::{Checked, Checker, Failure, spelled};
 use crate::Edition;
 use crate::tree::{
-    Block, Body, Definition, Expr, GlobalId, InlineOnly, Label, LabelId, LocalId, Origin, Scope,
-    Span, Stmt, StmtKind, last_byte,
+    Block, Body, Definition, Expr, GlobalId, InlineOnly, LocalId, Origin, Span, Stmt, StmtKind,
+    last_byte,
 };
 use crate::types::Type;
 use lang_c::ast::{
     Declaration, FunctionDefinition, Identifier, Statement, StorageClassSpecifier as Class,
 };
 use lang_c::span::Node;
-use rustc_hash::FxHashMap;
 
 /// What is known about the function whose body is being checked.
 pub(super) struct FunctionState<'a> {
@@ -28,18 +28,7 @@ pub(super) struct FunctionState<'a> {
     pub placed: u32,
     /// The statement expressions that are open, by their first bytes.
     pub regions: Vec<usize>,
-    labels: FxHashMap<&'a str, LabelId>,
-    /// For each label that has been placed, the innermost statement expression around it.
-    label_regions: FxHashMap<LabelId, Option<usize>>,
-    references: Vec<Reference<'a>>,
-    addressed: Vec<LabelId>,
-}
-
-struct Reference<'a> {
-    name: &'a Node<Identifier>,
-    label: LabelId,
-    /// For a `goto`, its scope and the statement expressions around it.
-    from: Option<(Scope, Vec<usize>)>,
+    pub labels: Labels<'a>,
 }
 
 impl<'a> Checker<'a> {
@@ -96,10 +85,7 @@ impl<'a> Checker<'a> {
             switches: Vec::new(),
             placed: 0,
             regions: Vec::new(),
-            labels: FxHashMap::default(),
-            label_regions: FxHashMap::default(),
-            references: Vec::new(),
-            addressed: Vec::new(),
+            labels: Labels::default(),
         });
         let (checked, _) = self.scoped(statement.span, |this| {
             let (locals, lengths) = this.open_parameters(parameters, declarations)?;
@@ -107,9 +93,8 @@ impl<'a> Checker<'a> {
             Ok((params, this.function_block(statement, lengths)))
         });
         let state = self.function.take().expect("it was set above");
-        self.check_references(&state);
-        let FunctionState { addressed: addressed_labels, inspects_caller, .. } = state;
-        let is_fortifier = inspects_caller && has_library_twin;
+        let addressed_labels = self.finish_labels(state.labels);
+        let is_fortifier = state.inspects_caller && has_library_twin;
         self.unit.globals[id].span = span;
         self.unit.globals[id].definition = match checked {
             Ok((params, block)) => {
@@ -238,73 +223,5 @@ impl<'a> Checker<'a> {
         let prologue = lengths.into_iter().map(|expr| Stmt::plain(expr.span, StmtKind::Expr(expr)));
         let statements = prologue.chain(self.block_items(items)).collect();
         Block { statements, end: last_byte(body.span) }
-    }
-
-    fn label_named(&mut self, name: &'a str) -> LabelId {
-        let next = self.unit.labels.next_idx();
-        let label = *self.state().labels.entry(name).or_insert(next);
-        if label == next {
-            self.unit.labels.push(Label { scope: None, is_case: false });
-        }
-        label
-    }
-
-    pub(super) fn place_label(&mut self, name: &'a Node<Identifier>) -> Checked<LabelId> {
-        let label = self.label_named(&name.node.name);
-        self.unit.labels[label].scope = self.scope;
-        let state = self.state();
-        if state.label_regions.insert(label, state.regions.last().copied()).is_some() {
-            return self.fail(name.span, format!("duplicate label `{}`", spelled(&name.node.name)));
-        }
-        Ok(label)
-    }
-
-    pub(super) fn goto_label(&mut self, name: &'a Node<Identifier>) -> LabelId {
-        let (label, scope) = (self.label_named(&name.node.name), self.scope);
-        let state = self.state();
-        state.references.push(Reference {
-            name,
-            label,
-            from: Some((scope, state.regions.clone())),
-        });
-        label
-    }
-
-    pub(super) fn label_address(&mut self, name: &'a Node<Identifier>) -> Checked<Expr> {
-        if self.function.is_none() {
-            return self.fail(name.span, "a label is named outside any function");
-        }
-        let label = self.label_named(&name.node.name);
-        let state = self.state();
-        state.references.push(Reference { name, label, from: None });
-        let index = state.addressed.iter().position(|&other| other == label).unwrap_or_else(|| {
-            state.addressed.push(label);
-            state.addressed.len() - 1
-        });
-        Ok(Expr::constant(index as u128 + 1, Type::VOID.pointer(), name.span))
-    }
-
-    fn check_references(&mut self, state: &FunctionState) {
-        for Reference { name, label, from } in &state.references {
-            match (state.label_regions.get(label), from) {
-                (None, _) => {
-                    let message = format!("label `{}` is not defined", spelled(&name.node.name));
-                    self.error(name.span, message);
-                }
-                (Some(Some(region)), Some((_, around))) if !around.contains(region) => {
-                    self.error(name.span, "the jump enters a statement expression");
-                }
-                (_, Some((scope, _))) => self.check_jump(*scope, *label, name.span),
-                (_, None) => {}
-            }
-        }
-    }
-
-    /// C17 6.8.4.2p2, 6.8.6.1p1.
-    pub(super) fn check_jump(&mut self, from: Scope, to: LabelId, span: Span) {
-        let (_, entered) = self.unit.crossing(from, self.unit.labels[to].scope);
-        if entered.into_iter().any(|local| self.unit.locals[local].ty.is_variably_modified()) {
-            self.error(span, "the jump enters the scope of a name with a variably modified type");
-        }
     }
 }

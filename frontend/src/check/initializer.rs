@@ -4,140 +4,18 @@
 
 use super::convert::require_supported;
 use super::declaration::Source;
+use super::stores::{Cursor, Object, Repeat, Stores};
 use super::{Checked, Checker, Failure, spelled, unsupported};
 use crate::tree::{Expr, ExprKind, Origin, Part, Span};
-use crate::types::{BitField, Kind, Length, Qualifiers, Rank, Type};
+use crate::types::{Kind, Length, Qualifiers, Rank, Type};
 use lang_c::ast::{Designator, Expression, Initializer, InitializerListItem as Item};
 use lang_c::span::Node;
-use rustc_hash::FxHashMap;
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
-use std::ops::Range;
 use std::rc::Rc;
 
 /// A local with at least this many constant parts is copied from a constant instead.
 const MANY_PARTS: usize = 24;
 /// The most stores to which range designators may expand.
 const MAX_REPEATED_PARTS: u64 = 1 << 24;
-
-/// The object being initialised, or a part of it.
-#[derive(Clone)]
-struct Object {
-    ty: Type,
-    offset: u64,
-    bits: Option<BitField>,
-}
-
-impl Object {
-    fn bit_range(&self, size: u64) -> Range<u128> {
-        let start = u128::from(self.offset) * 8 + self.bits.map_or(0, |b| u128::from(b.shift));
-        start..start + self.bits.map_or(u128::from(size) * 8, |bits| bits.width.into())
-    }
-
-    /// All of its bits. An array with no length yet runs on to the end of everything.
-    fn extent(&self) -> Range<u128> {
-        self.bit_range(self.ty.size().unwrap_or(u64::MAX))
-    }
-}
-
-/// An aggregate, and the element or member that comes next in it.
-struct Cursor {
-    object: Object,
-    position: u64,
-}
-
-impl Cursor {
-    fn current(&self) -> Option<Object> {
-        let Object { ty, offset, .. } = &self.object;
-        if let Some(array) = ty.as_array() {
-            let in_bounds = !matches!(array.length, Length::Fixed(end) if self.position >= end);
-            let offset = offset.checked_add(array.element.size()?.checked_mul(self.position)?)?;
-            return in_bounds.then(|| Object { ty: array.element.clone(), offset, bits: None });
-        }
-        let member = ty.as_record()?.members().get(self.position as usize)?;
-        Some(Object { ty: member.ty.clone(), offset: offset + member.offset, bits: member.bits })
-    }
-
-    fn advance(&mut self) {
-        let is_union = self.object.ty.as_record().is_some_and(|record| record.is_union);
-        self.position = if is_union { u64::MAX } else { self.position + 1 };
-    }
-}
-
-/// `[first ... last]`: what the last element gets goes to the `earlier` ones too.
-struct Repeat {
-    earlier: u64,
-    stride: u64,
-    span: Span,
-}
-
-#[derive(Default)]
-struct Stores {
-    /// By first bit, and then the longest first.
-    parts: BTreeMap<(u128, Reverse<u128>), Part>,
-    /// For each union, by its offset and identity, the member that was last initialised.
-    active: FxHashMap<(u64, *const ()), u64>,
-    /// The end of the last bit that any store has covered.
-    high_water: u128,
-}
-
-impl Stores {
-    fn inside(&self, bits: &Range<u128>) -> impl Iterator<Item = (&(u128, Reverse<u128>), &Part)> {
-        let (first, end) = ((bits.start, Reverse(bits.end)), bits.end);
-        let from_first = self.parts.range(first..);
-        from_first.take_while(move |((start, _), _)| *start < end)
-    }
-
-    fn clear(&mut self, bits: &Range<u128>) {
-        if bits.start < self.high_water {
-            let overridden: Vec<_> = self.inside(bits).map(|(key, _)| *key).collect();
-            overridden.iter().for_each(|key| drop(self.parts.remove(key)));
-        }
-    }
-
-    fn insert(&mut self, bits: Range<u128>, part: Part) {
-        self.clear(&bits);
-        self.high_water = self.high_water.max(bits.end);
-        self.parts.insert((bits.start, Reverse(bits.end)), part);
-    }
-
-    fn store(&mut self, object: &Object, size: u64, value: Expr) {
-        let part = Part { offset: object.offset, bits: object.bits, size, value: Rc::new(value) };
-        self.insert(object.bit_range(size), part);
-    }
-
-    /// The next subobject. Turning to another member of a union discards the one before.
-    fn enter(&mut self, cursor: &Cursor) -> Option<Object> {
-        let current = cursor.current()?;
-        if let Some(union) = cursor.object.ty.as_record().filter(|record| record.is_union) {
-            let key = (cursor.object.offset, Rc::as_ptr(union).cast());
-            if self.active.insert(key, cursor.position).is_some_and(|old| old != cursor.position) {
-                self.clear(&cursor.object.extent());
-            }
-        }
-        Some(current)
-    }
-
-    /// Gives `object`'s stores to the same subobject of the earlier elements of each range.
-    fn repeat(&mut self, object: &Object, repeats: &[Repeat]) {
-        let mut distances = vec![0];
-        for Repeat { earlier, stride, .. } in repeats {
-            let steps = (0..=*earlier).rev().map(|step| step * stride);
-            distances =
-                distances.iter().flat_map(|far| steps.clone().map(move |s| far + s)).collect();
-        }
-        let extent = object.extent();
-        let parts: Vec<_> = self.inside(&extent).map(|(key, part)| (*key, part.clone())).collect();
-        for distance in distances.into_iter().filter(|&distance| distance > 0) {
-            let back = u128::from(distance) * 8;
-            self.clear(&(extent.start - back..extent.end - back));
-            for ((start, Reverse(end)), part) in &parts {
-                let moved = Part { offset: part.offset - distance, ..part.clone() };
-                self.parts.insert((start - back, Reverse(end - back)), moved);
-            }
-        }
-    }
-}
 
 fn is_string(node: &Node<Expression>) -> bool {
     matches!(node.node, Expression::StringLiteral(_))
@@ -209,7 +87,7 @@ impl<'a> Checker<'a> {
             }
             None => ty,
         };
-        Ok((ty, stores.parts.into_values().collect()))
+        Ok((ty, stores.into_parts()))
     }
 
     /// Initialises all of `object` from one expression. For an array, gives its length.

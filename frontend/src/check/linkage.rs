@@ -200,18 +200,11 @@ impl<'a> Checker<'a> {
     pub(super) fn finish_globals(&mut self) {
         for pragma in &self.parsed.weak_pragmas {
             let name: Name = pragma.name.as_str().into();
-            let target = pragma.target.as_deref().and_then(|target| self.linked.get(target));
+            let target =
+                pragma.target.as_deref().and_then(|target| self.linked.get(target)).copied();
             let id = self.linked.get(&name).copied().or_else(|| {
-                let Global { ty, span, .. } = &self.unit.globals[*target?];
-                Some(self.unit.globals.push(Global {
-                    name,
-                    ty: ty.clone(),
-                    span: *span,
-                    origin: Origin::External,
-                    thread_local: false,
-                    properties: Properties::default(),
-                    definition: Definition::None,
-                }))
+                let Global { ty, span, .. } = &self.unit.globals[target?];
+                Some(self.new_global(name, ty.clone(), *span, Origin::External))
             });
             if let Some(id) = id {
                 let alias = pragma.target.as_deref().map(Name::from);

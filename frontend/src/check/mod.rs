@@ -15,6 +15,7 @@ mod declarator;
 mod expression;
 mod function;
 mod initializer;
+mod labels;
 mod linkage;
 mod literal;
 mod operators;
@@ -22,6 +23,8 @@ mod precision;
 mod scope;
 mod specifiers;
 mod statement;
+mod stores;
+mod switch;
 mod tags;
 
 pub use attributes::has_attribute;
@@ -32,7 +35,8 @@ use crate::tree::{Expr, GlobalId, LocalId, Scope, Span, TempId, Unit, Unsupporte
 use crate::types::{Rank, Type};
 use crate::{Diagnostics, Options};
 use function::FunctionState;
-use lang_c::ast::ExternalDeclaration;
+use lang_c::ast::{Expression, ExternalDeclaration};
+use lang_c::span::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 use scope::{Binding, Table};
 use usher_ir::Name;
@@ -155,4 +159,9 @@ fn unsupported<T>(span: Span, feature: &str) -> Checked<T> {
 
 fn spelled(name: &str) -> Name {
     source_name(name).into()
+}
+
+/// Whether the expression is just this name.
+fn is_name(node: &Node<Expression>, name: &str) -> bool {
+    matches!(&node.node, Expression::Identifier(identifier) if identifier.node.name == name)
 }

@@ -2,8 +2,7 @@
 
 use super::build::{Relation, Shared};
 use super::precision::Precision;
-use super::specifiers::is_name;
-use super::{Checked, Checker};
+use super::{Checked, Checker, is_name};
 use crate::parse::marker;
 use crate::tree::{Expr, ExprKind, Span};
 use crate::types::Type;

@@ -2,10 +2,10 @@
 
 use super::attributes::Attributes;
 use super::scope::Binding;
-use super::{Checked, Checker, spelled};
+use super::{Checked, Checker, is_name, spelled};
 use crate::parse::marker;
 use crate::tree::Span;
-use crate::types::{Float, Kind, Qualifiers, Rank, Type};
+use crate::types::{Float, Qualifiers, Rank, Type};
 use lang_c::ast::{
     AlignmentSpecifier, DeclarationSpecifier, Expression, Extension, FunctionSpecifier,
     SpecifierQualifier, StorageClassSpecifier as Class, TS18661FloatFormat, TS18661FloatType,
@@ -129,11 +129,6 @@ pub(super) fn interchange_float(float: &TS18661FloatType) -> Type {
         (BinaryExtended, _) => Type::unsupported("`_Float128x`", bytes.into(), bytes),
         _ => Type::unsupported("decimal floating point", bytes.into(), bytes),
     }
-}
-
-/// Whether the expression is just this name.
-pub(super) fn is_name(node: &Node<Expression>, name: &str) -> bool {
-    matches!(&node.node, Expression::Identifier(identifier) if identifier.node.name == name)
 }
 
 impl<'a> Checker<'a> {
@@ -279,16 +274,6 @@ impl<'a> Checker<'a> {
             self.lengths.push(operand.effects());
         }
         Ok(ty)
-    }
-
-    /// Applies `vector_size`, which changes the base type whatever the declarator derives.
-    pub(super) fn with_vector_size(base: Type, attributes: &Attributes) -> Type {
-        match (attributes.vector_size, &base.kind) {
-            (Some(size), Kind::Int(_) | Kind::Float(_) | Kind::Unsupported(_)) => {
-                Type::unsupported("a vector type", size, size.next_power_of_two().min(16) as u32)
-            }
-            _ => base,
-        }
     }
 }
 

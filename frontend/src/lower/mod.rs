@@ -1,20 +1,20 @@
-//! A syntax tree in, IR out, by way of the typed tree that `check` builds.
+//! The typed tree in, IR out.
 //!
 //! Every local has a slot, every source of an undefined value is an `Undefine` or an `Undef`, and
 //! every use is a `Check`. Only what the linker can see, and what that refers to, is lowered.
 
+mod bit_field;
 mod call;
+mod condition;
 mod debug;
 mod expression;
 mod function;
+mod initializer;
 mod place;
 mod signature;
 mod statement;
 mod symbols;
 
-pub use crate::check::{has_attribute, has_builtin};
-
-use crate::check::check_unit;
 use crate::parse::Parsed;
 use crate::tree::{GlobalId, Span, Unit, Unsupported};
 use crate::{Diagnostics, Options};
@@ -41,18 +41,19 @@ struct Lowering<'a> {
     debug_types: DebugTypes,
 }
 
-pub fn lower_unit(parsed: &Parsed, options: &Options, diagnostics: &mut Diagnostics) -> Module {
-    let unit = check_unit(parsed, options, diagnostics);
-    if diagnostics.has_errors() {
-        return Module::default();
-    }
+pub fn lower_unit(
+    unit: &Unit,
+    parsed: &Parsed,
+    options: &Options,
+    diagnostics: &mut Diagnostics,
+) -> Module {
     let mut lowering = Lowering {
-        unit: &unit,
+        unit,
         parsed,
         options,
         diagnostics,
         module: Module::default(),
-        owners: symbols::owners(&unit),
+        owners: symbols::owners(unit),
         symbols: FxHashMap::default(),
         inline_copies: FxHashMap::default(),
         pending: VecDeque::new(),

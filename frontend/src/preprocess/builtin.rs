@@ -2,7 +2,7 @@
 
 use super::define::Macro;
 use super::{Kind, Preprocessor, Result, Token, literal};
-use crate::lower::{has_attribute, has_builtin};
+use crate::check::{has_attribute, has_builtin};
 use std::rc::Rc;
 use std::time::{SystemTime, UNIX_EPOCH};
 

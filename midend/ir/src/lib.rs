@@ -15,6 +15,7 @@ pub mod link;
 mod location;
 mod module;
 mod signature;
+mod terminator;
 pub mod text;
 mod types;
 mod verify;
@@ -23,14 +24,14 @@ pub use builder::Builder;
 pub use debug::{DebugMember, DebugType, DebugTypeId, Encoding, Variable};
 pub use function::{Attributes, Block, BlockData, Function, Inlining, Slot, SlotData, Value};
 pub use inst::{
-    Access, Area, AtomicOp, BinaryOp, Call, Case, CastOp, Condition, Inst, Op, Space, Terminator,
-    UnaryOp, Use,
+    Access, Area, AtomicOp, BinaryOp, Call, CastOp, Condition, Inst, Op, Space, UnaryOp, Use,
 };
 pub use location::{FileId, Frame, FrameData, Loc, Note, Remark, SourceFile, Span};
 pub use module::{
     Data, Definition, FuncId, Linkage, Module, Relocation, Structor, Symbol, SymbolData, Visibility,
 };
 pub use signature::{Aggregate, Convention, Extension, Member, Param, Signature};
+pub use terminator::{Case, Terminator};
 pub use types::Type;
 pub use verify::{Error as VerifyError, verify, verify_function};
 

@@ -5,16 +5,17 @@ mod atomic;
 mod float;
 mod integer;
 mod library;
+mod variadic;
+
+pub(super) use variadic::va_list_type;
 
 use super::build::Shared;
-use super::convert::require_supported;
 use super::scope::Binding;
 use super::{Checked, Checker, unsupported};
-use crate::tree::{Expr, ExprKind, Intrinsic, Origin, Span};
-use crate::types::{Field, Kind, Layout, Length, Qualifiers, Record, Type};
-use lang_c::ast::{Expression, VaArgExpression};
+use crate::tree::{Expr, Intrinsic, Origin, Span};
+use crate::types::{Kind, Qualifiers, Type};
+use lang_c::ast::Expression;
 use lang_c::span::Node;
-use std::rc::Rc;
 
 const ALLOCA_ALIGNMENT: u32 = 16;
 
@@ -97,19 +98,6 @@ pub fn has_builtin(name: &str) -> bool {
     classify(name).is_some()
         || matches!(rest, Some("offsetof" | "va_arg"))
         || library::signature(rest.unwrap_or(name)).is_some()
-}
-
-/// The System V ABI's `va_list`.
-pub(super) fn va_list_type() -> Type {
-    let fields = vec![
-        Field::plain("gp_offset", Type::UINT),
-        Field::plain("fp_offset", Type::UINT),
-        Field::plain("overflow_arg_area", Type::VOID.pointer()),
-        Field::plain("reg_save_area", Type::VOID.pointer()),
-    ];
-    let record = Record::new(Some("__va_list_tag".into()), false);
-    record.layout.get_or_init(|| Layout::new(fields, false, 1, None).expect("it has 24 bytes"));
-    Type::from(Kind::Record(Rc::new(record))).array(Length::Fixed(1))
 }
 
 impl<'a> Checker<'a> {
@@ -235,13 +223,7 @@ impl<'a> Checker<'a> {
                 self.lengths.truncate(mark);
                 Ok(Expr::int(a.is_like(&b), span))
             }
-            (Syntactic::VaStart, [list, ..]) => {
-                if !self.function.as_ref().is_some_and(|state| state.variadic) {
-                    return self.fail(span, "`va_start` is used in a function with no `...`");
-                }
-                let list = self.value(list).and_then(|list| self.va_list_pointer(list))?;
-                Ok(Expr::intrinsic(Intrinsic::VaStart, vec![list], Type::VOID, span))
-            }
+            (Syntactic::VaStart, [list, ..]) => self.va_start(list, span),
             _ => self.wrong_count(span),
         }
     }
@@ -252,7 +234,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn general(&mut self, which: General, mut args: Vec<Expr>, span: Span) -> Checked<Expr> {
+    fn general(&mut self, which: General, args: Vec<Expr>, span: Span) -> Checked<Expr> {
         let pointer = Type::VOID.pointer();
         let to_const = Type::VOID.qualified(Qualifiers::CONST).pointer();
         Ok(match which {
@@ -301,17 +283,7 @@ impl<'a> Checker<'a> {
                     "`__builtin_va_arg_pack` outside a library function's wrapper",
                 );
             }
-            General::VaCopy => {
-                args = args
-                    .into_iter()
-                    .map(|arg| self.va_list_pointer(arg))
-                    .collect::<Checked<_>>()?;
-                let [to, from] = self.exactly(args, span)?;
-                let tag = self.va_list.innermost();
-                to.deref_as(tag.clone())
-                    .assign(from.deref_as(tag.clone()).load())
-                    .convert(&Type::VOID)
-            }
+            General::VaCopy => self.va_copy(args, span)?,
         })
     }
 
@@ -328,25 +300,6 @@ impl<'a> Checker<'a> {
             self.unit.locals[local].outlived = true;
         }
         Ok(Expr::intrinsic(Intrinsic::Alloca { align }, args.into(), Type::VOID.pointer(), span))
-    }
-
-    fn va_list_pointer(&mut self, list: Expr) -> Checked<Expr> {
-        if list.ty.pointee().is_some_and(|pointee| pointee.is_like(self.va_list.innermost())) {
-            return Ok(list);
-        }
-        self.fail(list.span, format!("a `va_list` is needed here, not `{}`", list.ty))
-    }
-
-    pub(super) fn va_arg(&mut self, node: &'a VaArgExpression, span: Span) -> Checked<Expr> {
-        let list = self.value(&node.va_list).and_then(|list| self.va_list_pointer(list))?;
-        let (ty, lengths) = self.type_operand(&node.type_name)?;
-        require_supported(&ty, span)?;
-        if ty.size().is_none() || ty.as_array().is_some() {
-            return self.fail(node.type_name.span, format!("no argument can have type `{ty}`"));
-        }
-        let passed = ty.promoted_as_argument();
-        let value = Expr::new(ExprKind::Intrinsic(Intrinsic::VaArg, vec![list]), passed, span);
-        Ok(if ty.is_scalar() { value.convert(&ty) } else { value }.after(lengths))
     }
 }
 
