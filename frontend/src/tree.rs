@@ -203,7 +203,7 @@ pub struct Stmt {
 pub enum StmtKind {
     Empty,
     Expr(Expr),
-    /// The local comes into scope. A variable-length array has a `size`.
+    /// The local comes into scope. It has a `size` if that is variable.
     Declare {
         local: LocalId,
         size: Option<Expr>,

@@ -5,7 +5,7 @@
 
 use super::Checker;
 use super::precision::Precision;
-use crate::tree::{Expr, ExprKind, Intrinsic, Span, TempId};
+use crate::tree::{Expr, ExprKind, Intrinsic, LocalId, Span, TempId};
 use crate::types::{Length, Type};
 use usher_ir::{BinaryOp, CastOp, Condition, UnaryOp, eval};
 
@@ -54,6 +54,11 @@ impl Expr {
 
     pub(super) fn size(value: impl Into<u128>, span: Span) -> Expr {
         Expr::constant(value.into(), Type::ULONG, span)
+    }
+
+    /// What a hidden local of [`Checker::new_length`] holds.
+    pub(super) fn length(local: LocalId, span: Span) -> Expr {
+        Expr::new(ExprKind::Local(local), Type::ULONG, span).load()
     }
 
     /// A `void` expression that does nothing.

@@ -149,6 +149,9 @@ impl<'a> Checker<'a> {
         }
         match to.as_record() {
             Some(_) if from.is_like(to) => Ok(value),
+            Some(union) if union.is_union && to.is_variable_length() => {
+                unsupported(value.span, "a cast to a union of variable size")
+            }
             Some(union) if union.is_union && union.members().iter().any(|m| m.ty.is_like(from)) => {
                 let (span, size) = (value.span, from.size().unwrap_or(0));
                 let parts = vec![Part { offset: 0, bits: None, size, value: Rc::new(value) }];

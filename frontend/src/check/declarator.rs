@@ -212,12 +212,17 @@ impl<'a> Checker<'a> {
             return self.fail(node.span, format!("an array's length cannot be `{}`", length.ty));
         }
         let Some(count) = length.as_number() else {
-            let local = self.new_local(None, Type::ULONG, node.span);
-            let place = Expr::new(ExprKind::Local(local), Type::ULONG, node.span);
-            self.lengths.push(place.assign(length.convert(&Type::ULONG)));
-            return Ok(element.array(Length::Variable(local)));
+            return Ok(element.array(Length::Variable(self.new_length(length))));
         };
         self.fixed_array(element, count, node.span)
+    }
+
+    /// A hidden local that gets `value` when the declaration in hand is reached.
+    pub(super) fn new_length(&mut self, value: Expr) -> LocalId {
+        let local = self.new_local(None, Type::ULONG, value.span);
+        let place = Expr::new(ExprKind::Local(local), Type::ULONG, value.span);
+        self.lengths.push(place.assign(value.convert(&Type::ULONG)));
+        local
     }
 
     pub(super) fn fixed_array(&mut self, element: Type, count: i128, span: Span) -> Checked<Type> {

@@ -139,6 +139,10 @@ impl<'a> Checker<'a> {
         let (offset, bits, align) = (member.offset, member.bits, member.align);
         let is_last = record.is_union || position + 1 == record.members().len();
         let inherited = ty.qualifiers.without(Qualifiers::ATOMIC);
+        let base = match member.variable_offset {
+            Some(offset) => base.past(offset),
+            None => base,
+        };
         let place = base.wrap(
             |base| ExprKind::Member { base, offset, bits, align, is_last },
             member.ty.clone().qualified(inherited),
@@ -162,7 +166,7 @@ impl<'a> Checker<'a> {
     }
 
     fn offset_of(&mut self, operands: &'a OffsetOfExpression, span: Span) -> Checked<Expr> {
-        let (ty, _) = self.type_operand(&operands.type_name)?;
+        let (ty, lengths) = self.type_operand(&operands.type_name)?;
         let designator = &operands.designator.node;
         let mut place = self.member(Expr::size(0u8, span).deref_as(ty), &designator.base)?;
         for step in &designator.members {
@@ -175,7 +179,8 @@ impl<'a> Checker<'a> {
                 _ => return self.fail(step.span, "`offsetof` cannot follow a pointer"),
             };
         }
-        Ok(self.address_of(place, span)?.convert(&Type::ULONG))
+        let offset = self.address_of(place, span)?.convert(&Type::ULONG);
+        Ok(if offset.as_constant().is_some() { offset } else { offset.after(lengths) })
     }
 
     fn compound_literal(&mut self, literal: &'a CompoundLiteral, span: Span) -> Checked<Expr> {
@@ -244,11 +249,14 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn size_expression(ty: &Type, span: Span) -> Expr {
+        if let Some(size) = ty.as_record().and_then(|record| record.variable_size()) {
+            return Expr::length(size, span);
+        }
         let Some(array) = ty.as_array().filter(|_| ty.is_variable_length()) else {
             return Expr::size(ty.size().unwrap_or(1), span);
         };
         let length = match array.length {
-            Length::Variable(local) => Expr::new(ExprKind::Local(local), Type::ULONG, span).load(),
+            Length::Variable(local) => Expr::length(local, span),
             Length::Fixed(length) => Expr::size(length, span),
             Length::Unknown => Expr::size(0u8, span),
         };

@@ -26,6 +26,7 @@ mod statement;
 mod stores;
 mod switch;
 mod tags;
+mod variable_record;
 
 pub use attributes::has_attribute;
 pub use builtins::has_builtin;

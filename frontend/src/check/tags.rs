@@ -3,7 +3,8 @@
 use super::attributes::Attributes;
 use super::scope::Binding;
 use super::specifiers::Specifiers;
-use super::{Checked, Checker, Failure, spelled, unsupported};
+use super::variable_record::unplaceable;
+use super::{Checked, Checker, Failure, spelled};
 use crate::tree::Span;
 use crate::types::{Enum, EnumBody, Field, Int, Kind, Layout, Qualifiers, Rank, Record, Type};
 use lang_c::ast::{
@@ -64,7 +65,7 @@ impl<'a> Checker<'a> {
                 Err(Failure::Unsupported(what)) => missing = missing.or(Some(what)),
             }
         }
-        if let Some(what) = missing {
+        if let Some(what) = missing.or_else(|| unplaceable(&fields, record.is_union)) {
             record.unsupported.get_or_init(|| what);
             return Ok(ty);
         }
@@ -74,9 +75,10 @@ impl<'a> Checker<'a> {
             .map(|(field, _)| Field { packed: field.packed || attributes.packed, ..field });
         let (align, pack) = (attributes.properties.align.unwrap_or(1), self.parsed.pack(node.span));
         let span = identifier.as_ref().map_or(kind.span, |tag| tag.span);
-        let Some(layout) = Layout::new(fields.collect(), record.is_union, align, pack) else {
+        let Some(mut layout) = Layout::new(fields.collect(), record.is_union, align, pack) else {
             return self.fail(span, format!("`{ty}` is too large"));
         };
+        self.place_at_run_time(&mut layout, record.is_union, span);
         if record.layout.set(layout).is_err() {
             return self.fail(span, format!("redefinition of `{ty}`"));
         }
@@ -111,11 +113,8 @@ impl<'a> Checker<'a> {
     ) -> Checked<Field> {
         let declared = self.declarator(specifiers, node.node.declarator.as_ref(), &[])?;
         let (name, ty) = (declared.name.map(spelled), declared.ty);
-        if ty.is_variably_modified() && self.function.is_none() {
+        if ty.is_variably_modified() && self.function.is_none() && self.prototype_depth == 0 {
             return self.fail(node.span, "a member cannot have a variably modified type");
-        }
-        if ty.is_variable_length() {
-            return unsupported(node.span, "a member of variable size");
         }
         if !ty.is_complete() && !ty.is_unsized_array() {
             return self.incomplete(

@@ -43,7 +43,7 @@ impl Emitter<'_, '_> {
             None => Some(args.len()),
         };
         let signature = self.shared.signature(args.iter().map(|arg| &arg.ty), result, fixed, span);
-        let temporary = result.is_aggregate().then(|| self.temporary(result));
+        let temporary = result.is_aggregate().then(|| self.temporary(result, span));
         let global = named.map(|id| &self.unit.globals[id]);
         let args = temporary.into_iter().chain(values).collect();
         let returns_twice = global.is_some_and(returns_twice);

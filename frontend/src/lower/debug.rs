@@ -33,7 +33,8 @@ pub(super) struct DebugTypes {
 impl DebugTypes {
     pub fn finish(mut self) -> IndexVec<DebugTypeId, DebugType> {
         while let Some((id, record)) = self.unfinished.pop() {
-            let members = record.members().iter().map(|member| self.member(member)).collect();
+            let fixed = record.members().iter().filter(|member| member.variable_offset.is_none());
+            let members = fixed.map(|member| self.member(member)).collect();
             let size = record.layout.get().map(|layout| layout.size);
             let (name, is_union) = (record.tag.clone(), record.is_union);
             self.types[id] = DebugType::Record { name, is_union, size, members };

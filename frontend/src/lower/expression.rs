@@ -109,7 +109,7 @@ impl Emitter<'_, '_> {
     fn conditional(&mut self, operands: &[Expr; 3], ty: &Type, span: Span) -> Option<Value> {
         let [condition, then, otherwise] = operands;
         let [yes, no, join] = [(); 3].map(|()| self.new_block());
-        let temporary = ty.is_aggregate().then(|| self.temporary(ty));
+        let temporary = ty.is_aggregate().then(|| self.temporary(ty, span));
         self.branch(condition, yes, no);
         let mut inputs = Vec::new();
         for (block, arm) in [(yes, then), (no, otherwise)] {

@@ -32,7 +32,7 @@ pub(super) struct Emitter<'a, 'b> {
     pub breaks: Vec<Target>,
     pub continues: Vec<Target>,
     pub temps: FxHashMap<TempId, Value>,
-    /// For each variable-length array, the slot that keeps the stack's top from before it.
+    /// For each object of variable size, the slot that keeps the stack's top from before it.
     pub stack_marks: FxHashMap<LocalId, Slot>,
     /// The computed `goto`s, grouped by the scope that they share with the labels.
     pub dispatches: BTreeMap<Scope, (Block, Vec<(Block, Value)>)>,
@@ -164,7 +164,7 @@ impl Emitter<'_, '_> {
     }
 
     fn undefined_temporary(&mut self, span: Span) -> Value {
-        let slot = self.temporary_slot(self.result);
+        let slot = self.temporary_slot(self.result, span);
         self.at(span).push(Op::Undefine(slot), Scalar::Void);
         self.function.slot_address(slot)
     }
@@ -217,15 +217,17 @@ impl Emitter<'_, '_> {
         block
     }
 
-    /// The slot of a variable-length array holds its address.
+    /// The slot of an object of variable size holds its address.
     pub(super) fn slot(&mut self, id: LocalId) -> Slot {
         if let Some(&slot) = self.slots.get(&id) {
             return slot;
         }
         let local = &self.unit.locals[id];
-        let (ty, align) = match local.ty.as_array().filter(|_| local.ty.is_variable_length()) {
-            Some(array) => (array.element.clone().pointer(), Scalar::PTR.bytes()),
-            None => (local.ty.clone(), local.align),
+        let (ty, align) = if local.ty.is_variable_length() {
+            let pointee = local.ty.as_array().map_or(&local.ty, |array| &array.element);
+            (pointee.clone().pointer(), Scalar::PTR.bytes())
+        } else {
+            (local.ty.clone(), local.align)
         };
         let variable = local.name.as_ref().map(|name| Variable {
             scope_end: self.shared.parsed.span(local.end).line,
@@ -237,13 +239,13 @@ impl Emitter<'_, '_> {
         slot
     }
 
-    pub(super) fn temporary_slot(&mut self, ty: &Type) -> Slot {
-        let size = ty.size().unwrap_or(0);
+    pub(super) fn temporary_slot(&mut self, ty: &Type, span: Span) -> Slot {
+        let size = self.shared.value_size(ty, span);
         self.function.slots.push(SlotData { size, align: ty.align(), variable: None })
     }
 
-    pub(super) fn temporary(&mut self, ty: &Type) -> Value {
-        let slot = self.temporary_slot(ty);
+    pub(super) fn temporary(&mut self, ty: &Type, span: Span) -> Value {
+        let slot = self.temporary_slot(ty, span);
         self.function.slot_address(slot)
     }
 

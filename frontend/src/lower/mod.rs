@@ -17,6 +17,7 @@ mod symbols;
 
 use crate::parse::Parsed;
 use crate::tree::{GlobalId, Span, Unit, Unsupported};
+use crate::types::Type;
 use crate::{Diagnostics, Options};
 use debug::DebugTypes;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -72,6 +73,15 @@ impl Lowering<'_> {
         if self.reported.insert(span.start) {
             self.diagnostics.push(self.parsed.error(span, message));
         }
+    }
+
+    /// The size of a value that is passed, returned or kept in a temporary.
+    fn value_size(&mut self, ty: &Type, span: Span) -> u64 {
+        if ty.is_variable_length() {
+            let feature = "a temporary copy of a struct or union of variable size".into();
+            self.reject(&Unsupported { feature, span });
+        }
+        ty.size().unwrap_or(0)
     }
 
     fn reject(&mut self, unsupported: &Unsupported) {

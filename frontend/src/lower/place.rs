@@ -74,7 +74,7 @@ impl Emitter<'_, '_> {
 
     /// A copy of an aggregate, which later stores cannot change.
     pub(super) fn snapshot(&mut self, from: Value, ty: &Type, access: Access, span: Span) -> Value {
-        let temporary = self.temporary(ty);
+        let temporary = self.temporary(ty, span);
         self.copy(temporary, from, ty.size().unwrap_or(0), access, span);
         temporary
     }
@@ -91,6 +91,16 @@ impl Emitter<'_, '_> {
             self.at(span).store(address, carried, place.access());
         } else if ty.is_scalar() {
             self.at(span).store(address, value, place.access());
+        } else if let Some(size) = ty.as_record().and_then(|record| record.variable_size()) {
+            let slot = self.slot(size);
+            let at = self.function.slot_address(slot);
+            let size = self.at(span).load(Scalar::I64, at, Access::PLAIN);
+            self.check(size, Use::Size, span);
+            self.at(span).push(
+                Op::Copy { to: address, from: value, size, access: place.access() },
+                Scalar::Void,
+            );
+            return address;
         } else {
             self.copy(address, value, ty.size().unwrap_or(0), place.access(), span);
             return address;
@@ -111,7 +121,7 @@ impl Emitter<'_, '_> {
     fn unload(&mut self, carried: Value, ty: &Type, span: Span) -> Value {
         match ty.scalar() {
             Scalar::Void => {
-                let temporary = self.temporary(ty);
+                let temporary = self.temporary(ty, span);
                 self.at(span).store(temporary, carried, Access::PLAIN);
                 temporary
             }

@@ -84,7 +84,7 @@ impl Lowering<'_> {
     }
 
     fn aggregate(&mut self, ty: &Type, span: Span) -> Aggregate {
-        let size = ty.size().unwrap_or(0);
+        let size = self.value_size(ty, span);
         let is_large = size > LARGEST_IN_REGISTERS && ty.is_aggregate();
         let members = if is_large { Ok(Vec::new()) } else { members(ty, 0) };
         let members = members.unwrap_or_else(|feature| {

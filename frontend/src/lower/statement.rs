@@ -84,12 +84,12 @@ impl Emitter<'_, '_> {
         self.at(self.unit.locals[local].span).push(Op::Undefine(slot), Scalar::Void);
     }
 
-    /// Makes a variable-length array.
+    /// Makes an object of variable size.
     fn allocate(&mut self, id: LocalId, size: &Expr) {
         let (local, bytes) = (&self.unit.locals[id], self.value(size));
         self.check(bytes, Use::Size, local.span);
         if !local.outlived {
-            let mark = self.temporary_slot(&Type::ULONG);
+            let mark = self.temporary_slot(&Type::ULONG, local.span);
             self.stack_marks.insert(id, mark);
             let address = self.function.slot_address(mark);
             let top = self.at(local.span).push(Op::StackSave, Scalar::PTR);

@@ -340,10 +340,15 @@ impl Type {
         self.size().is_some() || (self.is_variable_length() && !self.is_unsized_array())
     }
 
+    /// Whether it is a variable-length array, or a struct or union that holds one.
     pub fn is_variable_length(&self) -> bool {
-        self.as_array().is_some_and(|array| {
-            matches!(array.length, Length::Variable(_)) || array.element.is_variable_length()
-        })
+        match &self.kind {
+            Kind::Array(array) => {
+                matches!(array.length, Length::Variable(_)) || array.element.is_variable_length()
+            }
+            Kind::Record(record) => record.variable_size().is_some(),
+            _ => false,
+        }
     }
 
     /// C17 6.7.6p3.
@@ -354,7 +359,7 @@ impl Type {
                 matches!(array.length, Length::Variable(_)) || array.element.is_variably_modified()
             }
             Kind::Function(prototype) => prototype.result.is_variably_modified(),
-            _ => false,
+            _ => self.is_variable_length(),
         }
     }
 
@@ -376,6 +381,7 @@ impl Type {
                 Length::Fixed(length) => array.element.size()?.checked_mul(length),
                 Length::Unknown | Length::Variable(_) => None,
             },
+            Kind::Record(record) if record.variable_size().is_some() => None,
             Kind::Record(record) => record.layout.get().map(|layout| layout.size),
             Kind::Unsupported(unsupported) => Some(unsupported.size),
             _ => Some(self.scalar().as_int().bytes().into()),

@@ -1,7 +1,7 @@
 //! Structs and unions: members as declared go in, and offsets as gcc assigns them come out.
 
 use super::{Qualifiers, Type};
-use crate::tree::Unsupported;
+use crate::tree::{LocalId, Unsupported};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, OnceCell};
 use std::ops::Range;
@@ -20,7 +20,10 @@ pub struct Record {
 }
 
 pub struct Layout {
+    /// Members of variable size count as empty.
     pub size: u64,
+    /// If it has such members, the hidden local that got its real size.
+    pub variable_size: Option<LocalId>,
     pub align: u32,
     /// Unnamed bit-fields are left out: they only move the others.
     pub members: Vec<Member>,
@@ -46,6 +49,8 @@ pub struct Member {
     pub name: Option<Name>,
     pub ty: Type,
     pub offset: u64,
+    /// After a member of variable size, `offset` is 0 and this hidden local has the real one.
+    pub variable_offset: Option<LocalId>,
     pub align: u32,
     pub bits: Option<BitField>,
 }
@@ -77,6 +82,10 @@ impl Record {
     /// The position of the member called `name`, or of the anonymous member that holds it.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.layout.get()?.by_name.get(name).copied()
+    }
+
+    pub fn variable_size(&self) -> Option<LocalId> {
+        self.layout.get()?.variable_size
     }
 
     /// Whether an assignment to the whole would change something that is `const`.
@@ -148,12 +157,13 @@ impl Layout {
             starts.push(start);
         }
         let size = i64::try_from(end.div_ceil(8).next_multiple_of(align.into())).ok()? as u64;
-        let (members, unnamed_bits, by_name) = Default::default();
+        let (members, unnamed_bits, by_name, variable_size) = Default::default();
         let has_const_member = fields.iter().any(|Field { ty, .. }| {
             ty.is(Qualifiers::CONST)
                 || ty.innermost().as_record().is_some_and(|inner| inner.has_const_member())
         });
-        let mut layout = Layout { size, align, members, unnamed_bits, has_const_member, by_name };
+        let mut layout =
+            Layout { size, variable_size, align, members, unnamed_bits, has_const_member, by_name };
         let mut run = 0..0;
         for (index, (field, &start)) in fields.iter().zip(&starts).enumerate() {
             let in_run = |field: &Field| field.width.is_some_and(|width| width > 0);
@@ -181,7 +191,8 @@ impl Layout {
         let position = self.members.len();
         self.by_name.extend(field.names().into_iter().map(|name| (name, position)));
         let (name, ty) = (field.name.clone(), field.ty.clone());
-        self.members.push(Member { name, ty, offset, align: field.align(pack), bits });
+        let align = field.align(pack);
+        self.members.push(Member { name, ty, offset, variable_offset: None, align, bits });
     }
 }
 

@@ -25,7 +25,7 @@ int forwards(void) { return forward(1, 2); }
 int user(int n, void *memory) {
     struct __attribute__((ms_struct)) laid_out { int a : 1; }; // ERROR: attribute `ms_struct`
     struct laid_out one;
-    struct sized { char bytes[n]; int after; }; // ERROR: a member of variable size
+    struct sized { char bytes[n]; int after : 3; }; // ERROR: a bit-field after a member of variable size
     ((struct sized *)memory)->after = sizeof(struct sized[2]);
     return redeclared();
 }

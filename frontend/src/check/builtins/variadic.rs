@@ -52,8 +52,9 @@ impl<'a> Checker<'a> {
         let list = self.value(&node.va_list).and_then(|list| self.va_list_pointer(list))?;
         let (ty, lengths) = self.type_operand(&node.type_name)?;
         require_supported(&ty, span)?;
-        if ty.size().is_none() || ty.as_array().is_some() {
-            return self.fail(node.type_name.span, format!("no argument can have type `{ty}`"));
+        if !ty.is_complete() || ty.as_array().is_some() {
+            let message = format!("no argument can have type `{ty}`");
+            return self.incomplete(&ty, node.type_name.span, message);
         }
         let passed = ty.promoted_as_argument();
         let value = Expr::new(ExprKind::Intrinsic(Intrinsic::VaArg, vec![list]), passed, span);
