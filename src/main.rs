@@ -3,6 +3,7 @@
 //! It exits 0 on success, 1 on an error in what it was given, and 70 on a fault of its own.
 
 mod actions;
+mod check;
 mod cli;
 mod compile_commands;
 mod dependencies;
@@ -18,6 +19,7 @@ mod object;
 mod pipeline;
 mod points_to;
 mod query;
+mod slice;
 mod source;
 mod stats;
 mod subcommand;
@@ -29,9 +31,11 @@ use subcommand::Subcommand;
 
 #[rustfmt::skip]
 const SUBCOMMANDS: &[Subcommand] = &[
+    check::COMMAND,
     diff::COMMAND,
     points_to::COMMAND,
     explain::COMMAND,
+    slice::COMMAND,
     manual::MANUAL,
     manual::COMPLETIONS,
 ];

@@ -3,7 +3,7 @@
 use crate::Options;
 use crate::interpreter;
 use crate::markers::Markers;
-use crate::messages::{check_diagnostics, reported_lines};
+use crate::messages::{check_diagnostics, listed_lines, reported_lines};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -18,6 +18,8 @@ pub struct Case {
     path: PathBuf,
     file: String,
     is_verdict: bool,
+    /// `check` or `slice`, in the folder of that name.
+    subcommand: Option<&'static str>,
     markers: Markers,
     scratch: TempDir,
 }
@@ -35,6 +37,7 @@ impl Case {
         Ok(Case {
             file: name.file_name().unwrap_or_default().to_string_lossy().into(),
             is_verdict: name.starts_with("verdict") || name.starts_with("paper"),
+            subcommand: ["check", "slice"].into_iter().find(|folder| name.starts_with(folder)),
             markers: Markers::parse(&String::from_utf8_lossy(&source))?,
             scratch: tempfile::tempdir().map_err(|error| error.to_string())?,
             path,
@@ -43,6 +46,9 @@ impl Case {
 
     /// The error tells of the first failure in full, and names the other configurations that fail.
     pub fn run(&self, options: &Options) -> Result<(), String> {
+        if let Some(subcommand) = self.subcommand {
+            return self.run_subcommand(subcommand);
+        }
         self.check_emits(options.bless)?;
         if self.markers.expects_error() || !self.markers.runs() {
             return self.compile(self.usher().args(["-c", "-o"]).arg(self.scratch("test.o")));
@@ -63,6 +69,24 @@ impl Case {
         let Some((flags, why)) = failures.next() else { return Ok(()) };
         let others: String = failures.map(|(flags, _)| format!("\nalso with {flags}")).collect();
         Err(format!("with {flags}: {why}{others}"))
+    }
+
+    /// Compares the findings of `usher check`, or the lines of `usher slice`, with the markers.
+    fn run_subcommand(&self, subcommand: &str) -> Result<(), String> {
+        let Markers { flags, messages, slice_lines, stdout_patterns, .. } = &self.markers;
+        let mut usher = limited(env!("CARGO_BIN_EXE_usher"));
+        usher.current_dir(self.path.with_file_name("")).arg(subcommand).arg(&self.file).args(flags);
+        let outcome = outcome(&mut usher)?;
+        let listed = listed_lines(&outcome.stdout, &self.file);
+        let compared = match subcommand {
+            "check" => check_diagnostics(&outcome.stdout, &self.file, messages),
+            _ if listed == *slice_lines => Ok(()),
+            _ => Err(format!("expected the lines {slice_lines:?}, got {listed:?}")),
+        };
+        compared
+            .and(outcome.expect_status(i32::from(!messages.is_empty())))
+            .and(stdout_patterns.check(&outcome.stdout))
+            .map_err(|why| outcome.explain(&why))
     }
 
     fn configurations(&self) -> Vec<String> {

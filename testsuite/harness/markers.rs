@@ -12,6 +12,8 @@ pub struct Markers {
     pub stdout: Option<String>,
     pub stderr: Patterns,
     pub report_lines: Vec<u32>,
+    pub slice_lines: Vec<u32>,
+    pub stdout_patterns: Patterns,
     pub messages: Vec<Message>,
     pub emits: Vec<Emit>,
     pub has_foreign_half: bool,
@@ -70,6 +72,8 @@ impl Markers {
         let message = |severity| Message { severity, line: Some(line), text: value.into() };
         match name {
             "REPORT" => self.report_lines.push(line),
+            "SLICE" => self.slice_lines.push(line),
+            "SHOWS" => self.stdout_patterns.present.push(value.into()),
             "ERROR" => self.messages.push(message(Severity::Error)),
             "WARNING" => self.messages.push(message(Severity::Warning)),
             "FLAGS" => self.flags.extend(words()),

@@ -51,6 +51,11 @@ pub fn reported_lines(stderr: &str, file: &str) -> Vec<Option<u32>> {
     stderr.split("WARNING: MemorySanitizer:").skip(1).map(line_of).collect()
 }
 
+/// The lines of `file` with which lines of the output start.
+pub fn listed_lines(output: &str, file: &str) -> Vec<u32> {
+    output.lines().filter_map(|line| line_in(line, file)).collect()
+}
+
 fn line_in(place: &str, file: &str) -> Option<u32> {
     place.strip_prefix(file)?.split(':').nth(1)?.parse().ok()
 }

@@ -13,6 +13,10 @@ const READERS: &str = "__ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc __e
     abs ceil floor labs memchr memcmp strchr strcmp strcspn strlen strncmp strnlen strrchr strspn \
     strstr tolower toupper";
 
+pub fn is_reader(name: &str) -> bool {
+    READERS.split(' ').any(|reader| reader == name)
+}
+
 /// What a call may do to memory other than the callee's own frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Effects {
@@ -77,7 +81,6 @@ fn usage(module: &Module) -> IndexVec<Symbol, Usage> {
 }
 
 fn effects(module: &Module) -> IndexVec<Symbol, Effects> {
-    let is_reader = |name: &str| READERS.split(' ').any(|reader| reader == name);
     let mut effects: IndexVec<Symbol, Effects> = (module.symbols.iter())
         .map(|data| Effects { reads: true, writes: !(data.is_imported() && is_reader(&data.name)) })
         .collect();

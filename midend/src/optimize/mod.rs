@@ -20,7 +20,7 @@ mod defined;
 mod duplicate;
 mod early_inline;
 mod edit;
-mod facts;
+pub(crate) mod facts;
 mod flow;
 mod hoist;
 mod inline;

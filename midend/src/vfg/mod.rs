@@ -88,6 +88,15 @@ pub struct Vfg {
 }
 
 impl Vfg {
+    /// A graph that can only be searched: its nodes stand for nothing here.
+    pub fn of_edges(nodes: usize, edges: IndexVec<EdgeId, Edge>) -> Vfg {
+        let outgoing = Adjacency::new(nodes, &edges, |edge| edge.from);
+        let incoming = Adjacency::new(nodes, &edges, |edge| edge.to);
+        let (values, others, first_versions) = Default::default();
+        let kinds = index_vec![Kind::Undefined; nodes];
+        Vfg { kinds, edges, values, others, first_versions, outgoing, incoming }
+    }
+
     /// `None` if nothing flows to or from it.
     pub fn node(&self, kind: Kind) -> Option<Node> {
         match kind {

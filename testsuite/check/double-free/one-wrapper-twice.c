@@ -1,0 +1,10 @@
+#include <stdlib.h>
+
+static void release(void *p) {
+    if (p) free(p);
+}
+
+void twice(void *p) {
+    release(p);
+    release(p); // WARNING: `release(p)` frees memory that is already freed
+}

@@ -1,0 +1,4 @@
+static int kept;
+
+void stash(int value) { kept = value; }
+int fetch(void) { return kept; }
