@@ -108,6 +108,13 @@ fn a_slip_gets_its_own_line_and_the_way_to_say_it() {
         ("*p := x + 1;", "one operation"),
         ("x := **p;", "one operation"),
         ("x := f(*p);", "one operation"),
+        ("x := p[1];", "an index is"),
+        ("p[y] := 1;", "an index is"),
+        ("x := -y;", "neg y"),
+        ("x := p->next;", "field p"),
+        ("x := y && y;", "no `&&`"),
+        ("y += 1;", "written out"),
+        ("y++;", "written out"),
         ("p := &x;", "p := allocF x;"),
         ("p := alloc_b;", "`allocT x` for defined"),
         ("p := alloc b;", "`allocT x` for defined"),
@@ -124,4 +131,10 @@ fn a_slip_gets_its_own_line_and_the_way_to_say_it() {
         let error = text::parse("a.tinyc", &format!("y := 0;\n{slip}\nl: ret;")).unwrap_err();
         assert!(error.line == 2 && error.message.contains(message), "{error}");
     }
+}
+
+#[test]
+fn an_annotation_may_touch_the_word_before_it() {
+    let typed = "def f(q[b1]) { p := allocF c[c2]; *q := p[b2]; x[b3] := f(q[b2]); ret x[b3]; }";
+    assert_same(typed, "def f(q) { p := allocF c; *q := p; x := f(q); ret x; }");
 }

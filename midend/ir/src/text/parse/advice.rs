@@ -39,7 +39,15 @@ fn for_words(statement: &[Token]) -> Option<&'static str> {
 fn for_signs(fault: &Fault, statement: &[Token]) -> Option<&'static str> {
     let at = statement.iter().position(|it| (it.line, it.column) == (fault.line, fault.column))?;
     let (before, found) = (statement[at.checked_sub(1)?], statement[at]);
-    if before.is("&") && fault.message.starts_with("no slot") {
+    if before.is("&") && at >= 2 && statement[at - 2].is("&") {
+        Some("there is no `&&`, but `&` joins the results of comparisons")
+    } else if before.is("-") && found.kind == Kind::Word {
+        Some("a negation is `x := neg y;`")
+    } else if before.is("-") && found.is(">") {
+        Some("a member's address is `q := field p + 8;`")
+    } else if at == 1 && found.kind == Kind::Sign && "+-*/%&|^<<>>".contains(found.text) {
+        Some("an update is written out, as in `x := x + 1;`")
+    } else if before.is("&") && fault.message.starts_with("no slot") {
         Some("an address comes from an allocation, as in `p := allocF x;`")
     } else if found.kind == Kind::Sign && "(+-*/%&|^<<>>==!=<=>=".contains(found.text) {
         (!found.assigns()).then_some("a statement does one operation, so name each step")

@@ -70,6 +70,7 @@ pub(super) fn tokenize<'a>(lines: &[&'a str]) -> Parsed<Vec<Token<'a>>> {
     let mut tokens = Vec::new();
     let mut open_brackets = Vec::new();
     let mut open_comment = None;
+    let mut subscripts = Vec::new();
     for (line, &whole) in (1..).zip(lines) {
         let mut rest = whole.trim_start();
         while let Some(first) = rest.chars().next()
@@ -85,6 +86,15 @@ pub(super) fn tokenize<'a>(lines: &[&'a str]) -> Parsed<Vec<Token<'a>>> {
             } else if open_brackets.is_empty() && rest.starts_with("/*") {
                 (open_comment, length) = (Some((line, column)), 2);
             } else if first == '[' {
+                let touches = |last: &Token| {
+                    last.kind == Kind::Word
+                        && (last.line, last.column + last.length) == (line, column)
+                };
+                if tokens.last().is_some_and(touches)
+                    && rest[1..].starts_with(char::is_alphanumeric)
+                {
+                    subscripts.push(tokens.len() - 1);
+                }
                 open_brackets.push((line, column));
             } else if open_brackets.is_empty() {
                 let (kind, text);
@@ -101,8 +111,22 @@ pub(super) fn tokenize<'a>(lines: &[&'a str]) -> Parsed<Vec<Token<'a>>> {
         Some(((line, column), sign)) => {
             Err(Fault { line, column, message: format!("`{sign}` is not closed") })
         }
-        None => Ok(tokens),
+        None => subscripts.iter().try_for_each(|&at| refuse_index(&tokens, at)).map(|()| tokens),
     }
+}
+
+/// A bracket touches the word `at`. Where no annotation can stand it is C's `p[i]`, and dropping it
+/// would change the meaning.
+fn refuse_index(tokens: &[Token], at: usize) -> Parsed {
+    let is_inside = |token: &&Token| !token.is(";");
+    let (before, after) = (tokens[..at].iter().rev(), tokens[at..].iter());
+    let mut statement = before.take_while(is_inside).chain(after.take_while(is_inside));
+    let is_annotated =
+        |token: &Token| matches!(token.text, "(" | "ret" | "*") || token.text.starts_with("alloc");
+    if statement.any(is_annotated) {
+        return Ok(());
+    }
+    Err(tokens[at].fault("`[ ]` is for annotations, and an index is `q := element p + i * 8;`"))
 }
 
 /// The token at the start of `rest`: its kind, its text and the bytes that it takes.
