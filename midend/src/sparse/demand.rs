@@ -29,7 +29,7 @@ pub struct Demand<'a> {
     visited: Vec<NodeId>,
     path: Vec<Frame>,
     /// The edges that all queries have traversed in this stage.
-    pub steps: u64,
+    steps: u64,
     /// The queries that this stage gave up.
     pub exhausted: usize,
 }
@@ -57,6 +57,11 @@ impl<'a> Demand<'a> {
         Demand { network, budget, next_stage, visits, visited, path, steps: 0, exhausted: 0 }
     }
 
+    /// The edges that all queries have traversed, in every stage.
+    pub fn steps(&self) -> u64 {
+        self.steps + self.next_stage.as_ref().map_or(0, |stage| stage.steps())
+    }
+
     /// Sorted.
     pub fn points_to(&mut self, site: Site) -> Vec<Location> {
         self.resolve(site);
@@ -66,12 +71,12 @@ impl<'a> Demand<'a> {
     /// Unlike their locations, this tells apart the objects that one site makes in two contexts.
     pub fn may_alias(&mut self, a: Site, b: Site) -> bool {
         let [a, b] = [a, b].map(|site| self.resolve(site));
-        let Network { nodes, rules, .. } = &self.network;
+        let network @ Network { rules, .. } = &self.network;
         let may_alias = |a: &Target, b: &Target| {
             rules.graph.andersen.may_alias(a.location, b.location)
                 && rules.contexts.overlap(a.context, b.context)
         };
-        nodes[a].set.iter().any(|a| nodes[b].set.iter().any(|b| may_alias(a, b)))
+        network.targets(a).any(|a| network.targets(b).any(|b| may_alias(&a, &b)))
     }
 
     fn resolve(&mut self, site: Site) -> NodeId {

@@ -11,7 +11,7 @@ use crate::components::Components;
 use crate::points_to::{Extent, ObjectId, PointsTo, UNKNOWN};
 use index_vec::{IndexVec, index_vec};
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 pub fn solve<'a>(graph: &'a Graph<'a>) -> Network<'a> {
     let mut network = Network::new(graph, Sensitivity::Flow);
@@ -27,17 +27,17 @@ pub fn solve<'a>(graph: &'a Graph<'a>) -> Network<'a> {
         let Some(mut pointed_to_by) = waiting.pop() else { return network };
 
         // Algorithm 1. What an edge carries is always in the same object, unless that is `unknown`.
-        let mut next = 0;
-        while let Some(&(node, target)) = pointed_to_by.get(next) {
+        let mut watched = Vec::new();
+        while let Some((node, target)) = pointed_to_by.pop_front() {
             network.spread(node, target);
+            watched.extend(network.is_watched(node).then_some((node, target)));
             for news in network.news.drain(..) {
                 let is_same = news.1.location.object == target.location.object;
-                if is_same { pointed_to_by.push(news) } else { waiting.push(news) }
+                if is_same { pointed_to_by.push_back(news) } else { waiting.push(news) }
             }
-            next += 1;
         }
         // Algorithm 2.
-        pointed_to_by.into_iter().for_each(|(pointer, target)| network.notify(pointer, target));
+        watched.into_iter().for_each(|(pointer, target)| network.notify(pointer, target));
     }
 }
 
@@ -62,9 +62,9 @@ impl Waiting {
         self.members[object].push(news);
     }
 
-    fn pop(&mut self) -> Option<Vec<(NodeId, Target)>> {
+    fn pop(&mut self) -> Option<VecDeque<(NodeId, Target)>> {
         let Reverse((_, object)) = self.queue.pop()?;
-        Some(std::mem::take(&mut self.members[object]))
+        Some(std::mem::take(&mut self.members[object]).into())
     }
 }
 

@@ -12,6 +12,9 @@ mod flow;
 mod graph;
 mod network;
 mod rules;
+mod targets;
+#[cfg(test)]
+mod tests;
 
 pub use contexts::Sensitivity;
 pub use demand::{Budget, Demand};

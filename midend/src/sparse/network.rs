@@ -7,14 +7,24 @@
 use super::Graph;
 use super::contexts::{ANY, Sensitivity};
 use super::rules::{Input, Kind, Node, Rules, Target, Trigger, in_object};
-use crate::points_to::{Location, Offsets, SetId, Site, Step, UNKNOWN, normalize};
+use super::targets::Targets;
+use crate::points_to::{Location, ObjectId, Offsets, SetId, Site, Step, UNKNOWN, normalize};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use std::ops::Range;
 use usher_ir::{FuncId, Value};
 
 index_vec::define_index_type! {
     pub struct NodeId = u32;
+}
+
+index_vec::define_index_type! {
+    struct StepId = u32;
+}
+
+index_vec::define_index_type! {
+    struct TriggerId = u32;
 }
 
 /// Where Andersen has `unknown`, a set names at most this many escaped locations in its stead.
@@ -23,32 +33,34 @@ const NAMED_ESCAPES: u8 = 8;
 pub struct NodeData {
     node: Node,
     bound: Option<SetId>,
-    /// Sorted.
-    pub set: SmallVec<[Target; 1]>,
+    set: Targets,
     /// The nodes that it flows from or watches.
     pub needs: SmallVec<[NodeId; 4]>,
-    users: SmallVec<[User; 2]>,
+    edges: SmallVec<[Edge; 2]>,
+    /// Those that care for every target.
+    watchers: Watchers,
     /// How much of the bound is not in the set.
     missing: u32,
     named_escapes: u8,
+    has_object_watchers: bool,
     is_expanded: bool,
     /// The set is the answer.
     pub is_final: bool,
 }
 
 #[derive(Clone, Copy)]
-struct User {
-    node: NodeId,
-    how: Use,
+struct Edge {
+    to: NodeId,
+    step: Option<StepId>,
 }
 
-/// The numbers are positions in `Network::steps` and `Network::triggers`.
 #[derive(Clone, Copy)]
-enum Use {
-    Copy,
-    Step(u32),
-    Watch(u32),
+struct Watcher {
+    node: NodeId,
+    trigger: TriggerId,
 }
+
+type Watchers = SmallVec<[Watcher; 2]>;
 
 pub struct Network<'a> {
     pub rules: Rules<'a>,
@@ -59,8 +71,10 @@ pub struct Network<'a> {
     others: FxHashMap<Node, NodeId>,
     /// The edges that triggers have given.
     fired: FxHashSet<(NodeId, NodeId)>,
-    steps: Vec<Step>,
-    triggers: Vec<Trigger>,
+    /// Those that care only for a pointer's targets in one object.
+    object_watchers: FxHashMap<(NodeId, ObjectId), Watchers>,
+    steps: IndexVec<StepId, Step>,
+    triggers: IndexVec<TriggerId, Trigger>,
     spare_lists: Vec<Vec<Input>>,
 }
 
@@ -74,8 +88,9 @@ impl<'a> Network<'a> {
             values: functions.map(|body| index_vec![None; body.insts.len()]).collect(),
             others: FxHashMap::default(),
             fired: FxHashSet::default(),
-            steps: Vec::new(),
-            triggers: Vec::new(),
+            object_watchers: FxHashMap::default(),
+            steps: IndexVec::new(),
+            triggers: IndexVec::new(),
             spare_lists: Vec::new(),
         }
     }
@@ -87,11 +102,13 @@ impl<'a> Network<'a> {
             self.nodes.push(NodeData {
                 node,
                 bound,
-                set: SmallVec::new(),
+                set: Targets::default(),
                 needs: SmallVec::new(),
-                users: SmallVec::new(),
+                edges: SmallVec::new(),
+                watchers: SmallVec::new(),
                 missing,
                 named_escapes: 0,
+                has_object_watchers: false,
                 is_expanded: false,
                 is_final: missing == 0,
             })
@@ -104,10 +121,20 @@ impl<'a> Network<'a> {
         }
     }
 
+    pub fn targets(&self, id: NodeId) -> impl Iterator<Item = Target> {
+        let data = &self.nodes[id];
+        data.set.iter(data.bound.map_or(&[], |bound| &self.rules.bounds[bound]))
+    }
+
+    /// Whether a target of the node can give any node more inputs.
+    pub fn is_watched(&self, id: NodeId) -> bool {
+        self.nodes[id].has_object_watchers || !self.nodes[id].watchers.is_empty()
+    }
+
     /// What has reached the value, in any context.
     pub fn locations(&mut self, site: Site) -> Vec<Location> {
         let id = self.id(Node::of(site));
-        let mut set = self.nodes[id].set.iter().map(|target| target.location).collect();
+        let mut set = self.targets(id).map(|target| target.location).collect();
         normalize(&mut set, &self.rules.graph.andersen.objects);
         set
     }
@@ -124,132 +151,164 @@ impl<'a> Network<'a> {
 
     fn connect(&mut self, mut inputs: Vec<Input>, to: NodeId, may_repeat: bool) {
         for input in inputs.drain(..) {
-            let (from, how) = match input {
+            match input {
                 _ if self.nodes[to].is_final => break,
-                Input::Target(target) => {
-                    self.add(to, target);
-                    continue;
+                Input::Target(target) => self.add(to, target),
+                Input::Flow(from, step) => {
+                    let from = self.id(from);
+                    if !may_repeat || self.fired.insert((from, to)) {
+                        self.add_edge(from, to, step);
+                    }
                 }
-                Input::Flow(from, Step::NONE) => (from, Use::Copy),
-                Input::Flow(from, step) => (from, Use::Step(push(&mut self.steps, step))),
-                Input::Watch(from, trigger) => {
-                    (from, Use::Watch(push(&mut self.triggers, trigger)))
+                Input::Watch(pointer, trigger) => {
+                    let pointer = self.id(pointer);
+                    self.add_watcher(pointer, to, trigger);
                 }
-            };
-            let (from, user) = (self.id(from), User { node: to, how });
-            if may_repeat && !self.fired.insert((from, to)) {
-                continue;
-            }
-            self.nodes[to].needs.push(from);
-            if !self.nodes[from].is_final {
-                self.nodes[from].users.push(user);
-            }
-            for target in self.nodes[from].set.clone() {
-                self.pass(target, user);
             }
         }
         self.spare_lists.push(inputs);
     }
 
+    fn add_edge(&mut self, from: NodeId, to: NodeId, step: Step) {
+        let edge = Edge { to, step: (step != Step::NONE).then(|| self.steps.push(step)) };
+        self.nodes[to].needs.push(from);
+        if !self.nodes[from].is_final {
+            self.nodes[from].edges.push(edge);
+        }
+        for target in self.targets(from).collect::<SmallVec<[Target; 8]>>() {
+            self.pass(target, edge);
+        }
+    }
+
+    fn add_watcher(&mut self, pointer: NodeId, node: NodeId, trigger: Trigger) {
+        let object = self.rules.only_object(trigger);
+        self.nodes[node].needs.push(pointer);
+        if !self.nodes[pointer].is_final {
+            let watcher = Watcher { node, trigger: self.triggers.push(trigger) };
+            match object {
+                Some(object) => {
+                    self.nodes[pointer].has_object_watchers = true;
+                    self.object_watchers.entry((pointer, object)).or_default().push(watcher)
+                }
+                None => self.nodes[pointer].watchers.push(watcher),
+            }
+        }
+        let matters = |target: &Target| object.is_none_or(|it| it == target.location.object);
+        let known = self.targets(pointer).filter(matters);
+        for target in known.collect::<SmallVec<[Target; 4]>>() {
+            self.fire(node, trigger, target);
+        }
+    }
+
     /// COMPO: moves a target one step along the edges that leave the node.
     pub fn spread(&mut self, from: NodeId, target: Target) {
-        self.pass_to_each(from, target, |how| !matches!(how, Use::Watch(_)));
+        let mut edges = std::mem::take(&mut self.nodes[from].edges);
+        edges.retain(|&mut edge| {
+            self.pass(target, edge);
+            !self.nodes[edge.to].is_final
+        });
+        self.nodes[from].edges = edges;
+    }
+
+    fn pass(&mut self, mut target: Target, Edge { to, step }: Edge) {
+        if let Some(step) = step.filter(|_| target.location.object != UNKNOWN) {
+            target.location.offsets = target.location.offsets.after(self.steps[step]);
+        }
+        self.add(to, target);
     }
 
     /// Adds the indirect flows that come of the pointer having this target.
     pub fn notify(&mut self, pointer: NodeId, target: Target) {
-        self.pass_to_each(pointer, target, |how| matches!(how, Use::Watch(_)));
-    }
-
-    fn pass_to_each(&mut self, from: NodeId, target: Target, is_chosen: impl Fn(Use) -> bool) {
-        for index in 0..self.nodes[from].users.len() {
-            let user = self.nodes[from].users[index];
-            if is_chosen(user.how) {
-                self.pass(target, user);
-            }
+        let watchers = std::mem::take(&mut self.nodes[pointer].watchers);
+        self.nodes[pointer].watchers = self.fire_each(watchers, target);
+        let key = (pointer, target.location.object);
+        if self.nodes[pointer].has_object_watchers
+            && let Some(watchers) = self.object_watchers.remove(&key)
+        {
+            let left = self.fire_each(watchers, target);
+            self.object_watchers.extend((!left.is_empty()).then_some((key, left)));
         }
     }
 
-    fn pass(&mut self, mut target: Target, User { node: to, how }: User) {
-        match how {
-            _ if self.nodes[to].is_final => {}
-            Use::Copy => self.add(to, target),
-            Use::Step(step) => {
-                if target.location.object != UNKNOWN {
-                    target.location.offsets =
-                        target.location.offsets.after(self.steps[step as usize]);
-                }
-                self.add(to, target);
-            }
-            Use::Watch(trigger) => {
-                let mut inputs = self.spare_lists.pop().unwrap_or_default();
-                let trigger = self.triggers[trigger as usize];
-                self.rules.fire(self.nodes[to].node, trigger, target, &mut inputs);
-                self.connect(inputs, to, true);
-            }
+    /// Gives those that may have more to add. A trigger makes no watcher, so none is lost.
+    fn fire_each(&mut self, mut watchers: Watchers, target: Target) -> Watchers {
+        watchers.retain(|&mut Watcher { node, trigger }| {
+            self.fire(node, self.triggers[trigger], target)
+        });
+        watchers
+    }
+
+    /// Gives whether another target could give the node more.
+    fn fire(&mut self, node: NodeId, trigger: Trigger, target: Target) -> bool {
+        if self.nodes[node].is_final {
+            return false;
         }
+        let mut inputs = self.spare_lists.pop().unwrap_or_default();
+        self.rules.fire(self.nodes[node].node, trigger, target, &mut inputs);
+        let is_open = inputs.is_empty() || matches!(trigger, Trigger::Load { .. });
+        self.connect(inputs, node, true);
+        is_open
     }
 
     /// Adds what both the target and the node's bound allow. Offsets are thus Andersen's, which
     /// ends cycles of pointer arithmetic.
     pub fn add(&mut self, id: NodeId, target: Target) {
-        let Some(bound) = self.nodes[id].bound else {
-            self.insert(id, target);
+        let data = &self.nodes[id];
+        if data.is_final {
+            return;
+        }
+        let Some(bound) = data.bound else {
+            self.insert(id, target, None);
             return;
         };
         let (bound, location) = (&self.rules.bounds[bound], target.location);
         let objects = &self.rules.graph.andersen.objects;
-        if bound.binary_search(&location).is_ok() {
-            return self.insert_from_bound(id, target);
+        let same_object = in_object(bound, location.object);
+        if let Ok(index) = bound[same_object.clone()].binary_search(&location) {
+            self.insert(id, target, Some(same_object.start + index));
+            return;
         }
         if bound.first() == Some(&Location::UNKNOWN) && objects[location.object].escaped {
             return self.insert_escaped(id, target);
         }
-        let allowed: SmallVec<[Location; 4]> = match location.object {
-            UNKNOWN => bound.iter().copied().filter(|at| objects[at.object].escaped).collect(),
-            object => (in_object(bound, object).iter().copied())
-                .filter(|at| at.offsets.meets(location.offsets))
-                .collect(),
+        let members = |range: Range<usize>| range.map(|index| (index, bound[index]));
+        let allowed: SmallVec<[(usize, Location); 4]> = match location.object {
+            UNKNOWN => {
+                members(0..bound.len()).filter(|(_, at)| objects[at.object].escaped).collect()
+            }
+            _ => {
+                members(same_object).filter(|(_, at)| at.offsets.meets(location.offsets)).collect()
+            }
         };
-        for location in allowed {
-            self.insert_from_bound(id, Target { location, ..target });
+        for (index, location) in allowed {
+            self.insert(id, Target { location, ..target }, Some(index));
         }
     }
 
-    fn insert_from_bound(&mut self, id: NodeId, target: Target) {
-        if self.insert(id, target) && target.context == ANY {
-            let data = &mut self.nodes[id];
-            data.missing -= 1;
-            data.is_final = data.missing == 0;
-        }
-    }
-
+    /// The node's bound starts with `unknown`.
     fn insert_escaped(&mut self, id: NodeId, Target { mut location, .. }: Target) {
         if location.offsets != Offsets::START {
             location.offsets = Offsets::ANY;
         }
-        let has_unknown = self.nodes[id].set.first() == Some(&Location::UNKNOWN.into());
-        if !has_unknown && self.insert(id, location.into()) {
+        if !self.nodes[id].set.has_member(0) && self.insert(id, location.into(), None) {
             self.nodes[id].named_escapes += 1;
             if self.nodes[id].named_escapes > NAMED_ESCAPES {
-                self.insert_from_bound(id, Location::UNKNOWN.into());
+                self.insert(id, Location::UNKNOWN.into(), Some(0));
             }
         }
     }
 
-    /// Gives whether it is news.
-    fn insert(&mut self, id: NodeId, target: Target) -> bool {
+    /// `index` is the location's in the node's bound. Gives whether the target is news.
+    fn insert(&mut self, id: NodeId, target: Target, index: Option<usize>) -> bool {
         let data = &mut self.nodes[id];
-        let (false, Err(position)) = (data.is_final, data.set.binary_search(&target)) else {
+        if data.is_final || !data.set.insert(target, index) {
             return false;
-        };
-        data.set.insert(position, target);
+        }
+        if index.is_some() && target.context == ANY {
+            data.missing -= 1;
+            data.is_final = data.missing == 0;
+        }
         self.news.push((id, target));
         true
     }
-}
-
-fn push<T>(list: &mut Vec<T>, item: T) -> u32 {
-    list.push(item);
-    list.len() as u32 - 1
 }

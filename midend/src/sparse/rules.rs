@@ -15,6 +15,7 @@ use crate::points_to::{
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
+use std::ops::Range;
 use usher_ir::{FuncId, Op, Terminator, Value};
 
 index_vec::define_index_type! {
@@ -333,7 +334,7 @@ impl<'a> Rules<'a> {
         cell: CellId,
     ) -> impl Iterator<Item = Location> + use<'a> {
         let all = self.graph.andersen.of(pointer.function, pointer.value);
-        in_object(all, self.cells[cell].0.object).iter().copied()
+        all[in_object(all, self.cells[cell].0.object)].iter().copied()
     }
 
     /// The pointer is asked for only where the answer could make the update strong.
@@ -379,6 +380,15 @@ impl<'a> Rules<'a> {
                     && self.contexts.runs_once(target.context, site)
             }
             _ => false,
+        }
+    }
+
+    /// The object outside which no target sets the trigger off.
+    pub fn only_object(&self, trigger: Trigger) -> Option<ObjectId> {
+        if let Trigger::Store { cell, .. } = trigger {
+            Some(self.cells[cell].0.object)
+        } else {
+            None
         }
     }
 
@@ -447,10 +457,10 @@ impl<'a> Rules<'a> {
     }
 }
 
-/// The part of a sorted set that lies in one object.
-pub fn in_object(set: &[Location], object: ObjectId) -> &[Location] {
-    let rest = &set[set.partition_point(|at| at.object < object)..];
-    &rest[..rest.partition_point(|at| at.object == object)]
+/// The indices of the part of a sorted set that lies in one object.
+pub fn in_object(set: &[Location], object: ObjectId) -> Range<usize> {
+    let start = set.partition_point(|at| at.object < object);
+    start..start + set[start..].iter().take_while(|at| at.object == object).count()
 }
 
 fn copy(from: Node) -> Input {
