@@ -49,6 +49,8 @@ pub struct Options {
     pub no_param_retval_checks: bool,
     /// `-O1` or higher.
     pub optimize: bool,
+    /// Lower the static definitions that nothing uses, except those of system headers.
+    pub keep_unused: bool,
     /// `-Os`
     pub optimize_size: bool,
     /// `-g`

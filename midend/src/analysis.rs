@@ -9,7 +9,7 @@ use crate::plan::opt2::Redundant;
 use crate::plan::{self, Plan};
 use crate::points_to::{self, PointsTo};
 use crate::vfg::{self, Inputs, Kind, Vfg};
-use crate::{Guidance, Partition, Settings, births, call_graph};
+use crate::{Guidance, Partition, Settings, births, call_graph, doubts};
 use fixedbitset::FixedBitSet;
 use std::time::{Duration, Instant};
 use usher_ir::Module;
@@ -47,11 +47,35 @@ pub fn analyze_versioning(module: &Module, settings: &Settings, every_region: bo
     }
     let mut clock = Clock { last: Instant::now(), times: Vec::new() };
     let points_to = points_to::analyze(module);
-    let call_graph = call_graph::build(module, &points_to);
     clock.lap("points-to");
-
     let partition =
         if guidance == Guidance::TopLevel { Partition::Single } else { settings.regions };
+    let guide = |points_to, clock: &mut Clock| {
+        guide(module, settings, points_to, partition, every_region, clock)
+    };
+    let (mut flow, mut plan) = guide(points_to, &mut clock);
+    if settings.refine && partition != Partition::Single {
+        let answers = doubts::resolve(module, &flow, &plan, partition);
+        let is_sharper = flow.points_to.sharpen(module, answers);
+        clock.lap("demand queries");
+        if is_sharper {
+            (flow, plan) = guide(flow.points_to, &mut clock);
+        }
+    }
+    Analysis { plan, flow: Some(flow), times: clock.times }
+}
+
+/// The phases that follow from a points-to result.
+fn guide(
+    module: &Module,
+    settings: &Settings,
+    points_to: PointsTo,
+    partition: Partition,
+    every_region: bool,
+    clock: &mut Clock,
+) -> (ValueFlow, Plan) {
+    let guidance = settings.guidance;
+    let call_graph = call_graph::build(module, &points_to);
     let mut regions = regions::build(module, &points_to, partition);
     let births = (guidance == Guidance::All).then(|| births::find(module, &points_to, &call_graph));
     let births = births.unwrap_or_default();
@@ -97,8 +121,7 @@ pub fn analyze_versioning(module: &Module, settings: &Settings, every_region: bo
     births.leave_clean(&mut plan);
     clock.lap("plan");
 
-    let flow = ValueFlow { points_to, regions, mod_ref, ssa, graph, gamma, cut, cut_by };
-    Analysis { plan, flow: Some(flow), times: clock.times }
+    (ValueFlow { points_to, regions, mod_ref, ssa, graph, gamma, cut, cut_by }, plan)
 }
 
 struct Clock {
@@ -109,6 +132,10 @@ struct Clock {
 impl Clock {
     fn lap(&mut self, phase: &'static str) {
         let now = Instant::now();
-        self.times.push((phase, now - std::mem::replace(&mut self.last, now)));
+        let time = now - std::mem::replace(&mut self.last, now);
+        match self.times.iter_mut().find(|(name, _)| *name == phase) {
+            Some((_, total)) => *total += time,
+            None => self.times.push((phase, time)),
+        }
     }
 }

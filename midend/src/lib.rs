@@ -9,6 +9,7 @@ mod borders;
 mod call_graph;
 pub mod check;
 mod components;
+mod doubts;
 mod dump;
 pub mod explain;
 mod gamma;
@@ -47,7 +48,9 @@ pub fn prepare(module: &mut Module, settings: &Settings) {
     if settings.keep_assignments {
         variables::mark_assignments(module);
     }
-    optimize::promote(module, settings.keep_variables);
+    let promote =
+        if settings.keep_unused { optimize::promote_keeping_symbols } else { optimize::promote };
+    promote(module, settings.keep_variables);
 }
 
 /// Runs on one unit or on the linked program, and keeps its verdict.

@@ -77,6 +77,8 @@ pub struct Settings {
     pub sanitize: bool,
     pub guidance: Guidance,
     pub regions: Partition,
+    /// Guidance asks the demand analysis about the pointers that its plan hangs on.
+    pub refine: bool,
     /// Scalar arguments and return values are uses.
     pub param_retval: bool,
     /// The program goes on after a report, so a passed check proves nothing.
@@ -89,6 +91,8 @@ pub struct Settings {
     pub keep_variables: bool,
     /// Each assignment to a variable stays a value of its own, so that a query can name it.
     pub keep_assignments: bool,
+    /// Static functions and variables stay even if nothing uses them.
+    pub keep_unused: bool,
 }
 
 impl Settings {
@@ -104,12 +108,14 @@ impl Default for Settings {
             sanitize: true,
             guidance: Guidance::All,
             regions: Partition::Fields,
+            refine: false,
             param_retval: true,
             recover: false,
             origins: 0,
             optimize: 0,
             keep_variables: false,
             keep_assignments: false,
+            keep_unused: false,
         }
     }
 }

@@ -123,6 +123,7 @@ impl Command {
         self.frontend.sanitize = settings.sanitize;
         self.frontend.no_param_retval_checks = !settings.param_retval;
         self.frontend.optimize = settings.optimize > 0;
+        self.frontend.keep_unused = settings.keep_unused;
     }
 
     pub fn linked_file(&self) -> &Path {

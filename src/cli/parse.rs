@@ -150,6 +150,9 @@ impl Parser {
             "-fsanitize-memory-param-retval" | "-fno-sanitize-memory-param-retval" => {
                 command.config.settings.param_retval = is_on(flag);
             }
+            "-frefine-points-to" | "-fno-refine-points-to" => {
+                command.config.settings.refine = is_on(flag);
+            }
             "-fno-sanitize-ignorelist" | "-fno-sanitize-blacklist" => self.ignorelists.clear(),
             _ if crate::query::is_query(flag) => command.query = Some(flag.into()),
             _ => return false,

@@ -66,10 +66,13 @@ fn perform(words: Vec<OsString>) -> Result<bool> {
         return Err(Error::new("'--compare' goes with none of --analysis, --query and --verify"));
     }
     let monitor = Monitor::new(None);
-    let unit = inputs.load(&monitor, |settings| {
-        settings.allow_queries();
-        settings.sanitize = false;
-    })?;
+    let load = |keep_unused| {
+        inputs.load(&monitor, |settings| {
+            settings.allow_queries();
+            (settings.sanitize, settings.keep_unused) = (false, keep_unused);
+        })
+    };
+    let unit = load(false)?;
     let progress = |stage, done, total| monitor.show_share(stage, done, total);
     let (partition, budget) = (unit.config.settings.regions, budget.unwrap_or(Budget::DEFAULT));
 
@@ -85,7 +88,12 @@ fn perform(words: Vec<OsString>) -> Result<bool> {
     }
     let (name, method) = analysis.unwrap_or(ANALYSES[0]);
     let questions = Questions { method: method(budget), partition, queries, verify };
-    let answers = questions::answer(unit.module, &questions, &progress).map_err(Error::Message)?;
+    let answer = |module| questions::answer(module, &questions, &progress).map_err(Error::Message);
+    let answers = match answer(unit.module) {
+        // Unused statics would blur the other answers, so they come in only for a query's sake.
+        Err(_) if !questions.queries.is_empty() => answer(load(true)?.module)?,
+        answers => answers?,
+    };
     monitor.hide_progress();
     files::print(match json {
         true => show::json(name, &questions, &answers),

@@ -1,7 +1,7 @@
 //! The answers of `usher points-to` as text and as JSON.
 
 use serde_json::json;
-use usher_midend::questions::{Answers, Comparison, Pointee, Questions, Row, Verdict};
+use usher_midend::questions::{Answers, Comparison, GraphSize, Pointee, Questions, Row, Verdict};
 
 pub fn text(questions: &Questions, answers: &Answers) -> String {
     let mut text = String::new();
@@ -48,7 +48,7 @@ fn tally(answers: &Answers) -> (usize, usize) {
 }
 
 pub fn comparison(comparison: &Comparison) -> String {
-    let Comparison { queries, unknown, sharpened, graph_seconds, graph_edges, .. } = *comparison;
+    let Comparison { queries, unknown, sharpened, .. } = *comparison;
     let percent = |part: usize, whole: usize| match whole {
         0 => "-".into(),
         _ => format!("{:.1}%", (1000 * part / whole) as f64 / 10.0),
@@ -64,8 +64,12 @@ pub fn comparison(comparison: &Comparison) -> String {
             "{analysis:<10}{seconds:>12.3}{targets:>11}{all:>20}{hard:>17}{out_of_budget:>15}\n"
         );
     }
-    text + &format!(
-        "\nvalue-flow graph: {graph_edges} edges in {graph_seconds:.3} s; {} when rebuilt from flow\n",
-        comparison.refined_graph_edges
-    )
+    text += "\ngraph from CPU seconds      edges    accessed regions   strong updates\n";
+    for (from, size) in [("andersen", &comparison.graph), ("flow", &comparison.refined_graph)] {
+        let GraphSize { seconds, edges, accessed_regions, strong_updates } = size;
+        text += &format!(
+            "{from:<10}{seconds:>12.3}{edges:>11}{accessed_regions:>20}{strong_updates:>17}\n"
+        );
+    }
+    text
 }

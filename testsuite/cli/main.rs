@@ -10,6 +10,7 @@ mod folder;
 mod libraries;
 mod linking;
 mod manual;
+mod points_to;
 mod reports;
 mod running;
 mod symbols;

@@ -55,7 +55,11 @@ impl Lowering<'_> {
             let is_structor = constructor.or(destructor).is_some() && global.ty.is_function();
             // As in gcc, an unoptimised build keeps the data that only the linker's layout reaches.
             let is_placed = properties.section.is_some() && !self.options.optimize;
-            if global.origin != Origin::External && !properties.used && !is_structor && !is_placed {
+            let is_kept = properties.used
+                || self.options.keep_unused
+                    && global.origin != Origin::Literal
+                    && !self.parsed.in_system_header(global.span);
+            if global.origin != Origin::External && !is_kept && !is_structor && !is_placed {
                 continue;
             }
             if self.owner(id) != id {

@@ -80,6 +80,11 @@ impl Shadows {
 /// With `keep_variables`, source variables are still stored to their slots, for a debugger.
 pub fn promote(module: &mut Module, keep_variables: bool) {
     remove_dead_symbols(module);
+    promote_keeping_symbols(module, keep_variables);
+    remove_dead_symbols(module);
+}
+
+pub fn promote_keeping_symbols(module: &mut Module, keep_variables: bool) {
     each_function(module, |function| {
         remove_unreachable_blocks(function);
         // TinyC as the paper prints it has no slots, and keeps the values that nothing uses.
@@ -93,7 +98,6 @@ pub fn promote(module: &mut Module, keep_variables: bool) {
     });
     early_inline::inline_early(module, keep_variables);
     each_function(module, |function| compact(function, keep_variables));
-    remove_dead_symbols(module);
 }
 
 /// Follows a pass that has left copies, constants or needless blocks behind.

@@ -125,6 +125,8 @@ pub struct PointsTo {
     pub wrappers: IndexVec<FuncId, bool>,
     /// The wrappers whose result is the only way to reach a new object.
     pub returns_fresh: IndexVec<FuncId, bool>,
+    /// The wrappers that are called, and only ever as clones.
+    only_cloned: IndexVec<FuncId, bool>,
     /// Calls of wrappers under which some wrapper had no clone, for want of depth or budget.
     pub uncloned_calls: FxHashSet<Site>,
 }
@@ -170,6 +172,12 @@ impl PointsTo {
     pub fn includes(&self, large: &[Location], small: &[Location]) -> bool {
         let has_unknown = large.contains(&Location::UNKNOWN);
         small.iter().all(|at| large.contains(at) || has_unknown && self.objects[at.object].escaped)
+    }
+
+    /// Whether only a wrapper's own instance makes the object, while every call runs a clone.
+    pub fn is_phantom(&self, object: ObjectId) -> bool {
+        let Object::Allocated { site, context } = self.objects[object].object else { return false };
+        self.only_cloned[context.unwrap_or(site).function]
     }
 
     /// The objects of each allocation: one for each clone of its function.

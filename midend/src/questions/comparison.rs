@@ -5,7 +5,8 @@ use super::Progress;
 use crate::memory::Memory;
 use crate::points_to::{self, Location, PointsTo, Site};
 use crate::sparse::{self, Graph, Solver};
-use crate::{Budget, Method, Partition, Variables, vfg};
+use crate::vfg::{self, Kind, Update};
+use crate::{Budget, Method, Partition, Variables};
 use serde::Serialize;
 use std::time::Duration;
 use usher_ir::{Module, Op, Type};
@@ -18,11 +19,21 @@ pub struct Comparison {
     /// The queries to which `flow` has a smaller answer than Andersen.
     pub sharpened: usize,
     pub analyses: Vec<Row>,
-    /// For the value-flow graph over all memory, with its memory SSA.
-    pub graph_seconds: f64,
-    pub graph_edges: usize,
-    /// In that graph, when it is built from the result of `flow`.
-    pub refined_graph_edges: usize,
+    /// Built from Andersen's result.
+    pub graph: GraphSize,
+    /// Built from the result of `flow`.
+    pub refined_graph: GraphSize,
+}
+
+/// Of the value-flow graph over all memory.
+#[derive(Serialize)]
+pub struct GraphSize {
+    /// With its memory SSA.
+    pub seconds: f64,
+    pub edges: usize,
+    /// The pairs of an access and a region that it may touch.
+    pub accessed_regions: usize,
+    pub strong_updates: usize,
 }
 
 #[derive(Serialize)]
@@ -99,21 +110,22 @@ pub fn compare(
         }
     });
     progress("value-flow graphs", 0, 0);
-    let edges = |points_to: &PointsTo| {
+    let measure = |points_to: &PointsTo| {
+        let start = clock();
         let memory = Memory::of_everything(module, points_to, partition);
-        vfg::build_for_all_values(memory.inputs(module, points_to)).edges.len()
+        let graph = vfg::build_for_all_values(memory.inputs(module, points_to));
+        let accesses = memory.regions.accesses.iter().flatten();
+        let is_strong = |kind: &&Kind| matches!(kind, Kind::Version(.., Some(Update::Strong)));
+        GraphSize {
+            seconds: since(start),
+            edges: graph.edges.len(),
+            accessed_regions: accesses.map(|access| memory.regions.touched(access).len()).sum(),
+            strong_updates: graph.kinds.iter().filter(is_strong).count(),
+        }
     };
-    let start = clock();
-    let graph_edges = edges(&andersen);
     Comparison {
-        graph_seconds: since(start),
-        graph_edges,
-        refined_graph_edges: edges(&sparse::refine(
-            module,
-            andersen.clone(),
-            partition,
-            Method::Flow,
-        )),
+        graph: measure(&andersen),
+        refined_graph: measure(&sparse::refine(module, andersen.clone(), partition, Method::Flow)),
         queries: queries.len(),
         unknown: coarse.iter().filter(|set| set.contains(&Location::UNKNOWN)).count(),
         sharpened: (0..queries.len()).filter(is_sharpened).count(),

@@ -1,9 +1,10 @@
-//! The questions that are asked when the user asks none: one for each assignment of a pointer to a
-//! variable, in the order of the text.
+//! The questions that are asked when the user asks none: one for each line that assigns a pointer
+//! to a variable, in the order of the text.
 
 use super::Subject;
 use crate::Variables;
 use crate::points_to::{PointsTo, Site};
+use std::collections::BTreeMap;
 use usher_ir::{Definition, FuncId, Function, Module, Name, Op, Span, Type, Value};
 
 pub fn assignments(
@@ -16,11 +17,17 @@ pub fn assignments(
     let mut subjects = Vec::new();
     for (function, body) in functions {
         let mut found = in_function(module, variables, function);
-        found.retain(|&(_, _, value)| !andersen.of(function, value).is_empty());
-        found.sort();
-        subjects.extend(found.into_iter().map(|(span, name, value)| {
-            let span = if span.line == 0 { body.span } else { span };
-            let (query, sites) = (format!("{name}@{}", span.line), vec![Site { function, value }]);
+        // A narrower variable can hold only a piece of a pointer.
+        found.retain(|&(_, _, value)| {
+            body.ty(value) == Type::PTR && !andersen.of(function, value).is_empty()
+        });
+        let mut by_line: BTreeMap<_, Vec<Site>> = BTreeMap::new();
+        for (span, name, value) in found {
+            let Span { file, line, .. } = if span.line == 0 { body.span } else { span };
+            by_line.entry((file, line, name)).or_default().push(Site { function, value });
+        }
+        subjects.extend(by_line.into_iter().map(|((file, line, name), sites)| {
+            let (query, span) = (format!("{name}@{line}"), Span { file, line, ..Span::default() });
             (Subject { query, name: name.to_string(), span, sites }, function)
         }));
     }

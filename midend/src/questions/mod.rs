@@ -7,7 +7,7 @@ mod listing;
 mod pointees;
 
 pub use assertions::{Claim, Verdict};
-pub use comparison::{Comparison, Row, compare};
+pub use comparison::{Comparison, GraphSize, Row, compare};
 pub use pointees::Pointee;
 
 use crate::points_to::{self, Site, normalize};

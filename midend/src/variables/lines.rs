@@ -1,7 +1,7 @@
 //! Source lines as places in a function's blocks.
 
 use std::ops::RangeInclusive;
-use usher_ir::{Block, FileId, Frame, Function, Loc, Span};
+use usher_ir::{Block, FileId, Frame, Function, Loc, Span, Terminator};
 
 /// Before the instruction with this index in the block, or before the terminator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,8 +47,8 @@ pub fn range(function: &Function) -> RangeInclusive<u32> {
     let own = code.filter(|loc| loc.frame == Frame::default()).map(|loc| loc.span);
     let last = own.filter(|span| span.file == function.span.file).map(|span| span.line).max();
     let variables = function.slots.iter().filter_map(|slot| slot.variable.as_ref());
-    let parameters = variables.filter(|it| it.parameter.is_some() && function.frames.len() == 1);
-    function.span.line..=last.max(parameters.map(|it| it.scope_end).max()).unwrap_or(0)
+    let ends = variables.filter(|_| function.frames.len() == 1).map(|it| it.scope_end);
+    function.span.line..=last.max(ends.max()).unwrap_or(0)
 }
 
 /// Where control leaves the line. None if the function has no code on it.
@@ -70,8 +70,17 @@ pub fn exits(function: &Function, line: Line) -> Vec<Position> {
     if exits.is_empty() { inner } else { exits }
 }
 
-/// Before the first code of the function that comes after a line with none.
-pub fn next_code(function: &Function, line: Line) -> Option<Position> {
+/// For a line with no code: before the next code, or at the function's exits if none follows.
+pub fn after_blank(function: &Function, line: Line) -> Vec<Position> {
+    let blocks = function.blocks.iter_enumerated();
+    let exits = blocks.filter(|(_, data)| matches!(data.terminator, Terminator::Return(_)));
+    match next_code(function, line) {
+        Some(position) => vec![position],
+        None => exits.map(|(block, _)| Position::end_of(function, block)).collect(),
+    }
+}
+
+fn next_code(function: &Function, line: Line) -> Option<Position> {
     let all = function.blocks.indices().flat_map(|block| {
         let numbered = locations(function, block).enumerate();
         numbered.map(move |(index, loc)| (loc.span, Position { block, index }))

@@ -134,7 +134,7 @@ impl Variables {
     }
 }
 
-/// The slots that anything but a plain store can reach.
+/// The slots that anything but a plain store of the whole can reach.
 fn slots_in_memory(function: &Function) -> FxHashSet<Slot> {
     let mut slots = FxHashSet::default();
     let mut note = |operand: Value| {
@@ -142,10 +142,16 @@ fn slots_in_memory(function: &Function) -> FxHashSet<Slot> {
             slots.insert(slot);
         }
     };
+    let is_whole = |address, value| {
+        let size = u64::from(function.ty(value).bytes());
+        matches!(*function.op(address), Op::Slot(slot) if function.slots[slot].size == size)
+    };
     for block in &function.blocks {
         for &inst in &block.insts {
             match *function.op(inst) {
-                Op::Store { value, access: Access::PLAIN, .. } => note(value),
+                Op::Store { address, value, access: Access::PLAIN } if is_whole(address, value) => {
+                    note(value)
+                }
                 Op::Check { .. } => {}
                 ref op => op.for_each_operand(&mut note),
             }

@@ -53,7 +53,19 @@ pub fn find(
         return Err(format!("{query} is in several files; say {}", choices.join(" or ")));
     }
     let only = matches.pop().map(|(_, search, found)| (search.line.files[0], found));
-    only.ok_or_else(|| format!("{query}: no variable '{name}' is in scope at line {line}"))
+    only.ok_or_else(|| {
+        let is_in_function = paths
+            .values()
+            .any(|files| module.functions.iter().any(|body| search(files).encloses(body, *line)));
+        let advice = if name.contains(['.', '>', '[', '*', '&']) {
+            "; a query takes a variable's name, not an expression"
+        } else if !is_in_function {
+            "; outside a function, a query must be on the line that defines the variable"
+        } else {
+            ""
+        };
+        format!("{query}: no variable '{name}' is in scope at line {line}{advice}")
+    })
 }
 
 struct Search<'a> {
@@ -80,8 +92,8 @@ impl Search<'_> {
             .collect();
         if places.is_empty() {
             let around = functions().filter(|(_, body)| self.encloses(body, self.line.number));
-            let next = |(id, body)| Some((id, vec![lines::next_code(body, self.line)?]));
-            places.extend(around.filter_map(next));
+            let next = around.map(|(id, body)| (id, lines::after_blank(body, self.line)));
+            places.extend(next.filter(|(_, positions)| !positions.is_empty()));
         }
         if places.is_empty() {
             return Vec::from_iter(self.at_file_scope());

@@ -92,6 +92,7 @@ impl Rules<'_> {
         }
         if depth >= wrappers::MAX_DEPTH || self.cloned > CLONE_BUDGET {
             self.uncloned_calls.insert(outermost);
+            self.entered.insert(function);
             return own;
         }
         self.cloned += self.module.functions[function].placed().count();
@@ -142,6 +143,7 @@ impl Rules<'_> {
     }
 
     pub(super) fn enter_from_outside(&mut self, function: FuncId) {
+        self.entered.insert(function);
         let signature = &self.module.functions[function].signature;
         let instance = &self.instances[InstanceId::new(function.index())];
         for (&node, param) in instance.params.iter().zip(&signature.params) {

@@ -47,6 +47,8 @@ pub struct Rules<'a> {
     wrappers: IndexVec<FuncId, bool>,
     cloned: usize,
     uncloned_calls: FxHashSet<Site>,
+    /// The functions whose own instance may run for a wrapper's call or for outside code.
+    entered: FxHashSet<FuncId>,
     library: Node,
 }
 
@@ -68,6 +70,7 @@ impl<'a> Rules<'a> {
             wrappers: wrappers::find(module),
             cloned: 0,
             uncloned_calls: FxHashSet::default(),
+            entered: FxHashSet::default(),
             library,
         };
         for function in module.functions.indices() {

@@ -64,7 +64,12 @@ impl Rules<'_> {
             writes.filter(|&(_, set)| set != empty).collect()
         });
         let written = written.collect();
+        let mut only_cloned = index_vec![false; self.module.functions.len()];
+        for clone in self.instances.iter().filter(|instance| instance.context.is_some()) {
+            only_cloned[clone.function] = !self.entered.contains(&clone.function);
+        }
         PointsTo {
+            only_cloned,
             objects: self.graph.objects,
             sets: sets.sets,
             values,

@@ -1,0 +1,17 @@
+// The shape of Figure 3 of the SUPA paper: after an exchange, a store overwrites the unset target.
+int main(void) {
+    int unset, set = 1;
+    int *left, *right;
+    int **near, **far;
+    int ***to_near = &near, ***to_far = &far;
+    *to_near = &left;
+    *to_far = &right;
+    int **saved = *to_near;
+    *to_near = *to_far;
+    *to_far = saved;
+    int **chosen = *to_near;
+    *chosen = &unset;
+    *chosen = &set;
+    int *result = *chosen;
+    return *result - 1;
+}
