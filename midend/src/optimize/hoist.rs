@@ -1,5 +1,5 @@
 //! Moves out of a loop the loads that give one value in every round, with the arithmetic of their
-//! addresses and the checks that must come before them. Cranelift moves other arithmetic itself.
+//! addresses and the checks that must come before them. Other arithmetic is cheaper than a register.
 
 use super::alias::{Event, Reach, Target, clobbers, events};
 use super::defined::Defined;
