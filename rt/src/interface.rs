@@ -61,9 +61,7 @@ extern "C" fn check(address: usize, size: usize, caller: Caller) {
 
 #[unsafe(no_mangle)]
 extern "C" fn __msan_unpoison(address: usize, size: usize) {
-    if layout::has_shadow(address, size) {
-        shadow::clean(address, size);
-    }
+    shadow::clean_if_shadowed(address, size);
 }
 
 #[unsafe(no_mangle)]

@@ -82,10 +82,11 @@ pub fn keep_sparse(area: Range<usize>) {
     }
 }
 
-/// Maps these pages in one step, in place of a fault for each.
+/// Maps the pages of these bytes in one step, in place of a fault for each.
 pub fn prepare_to_read(address: usize, size: usize) {
     const MADV_POPULATE_READ: usize = 22;
-    attempt(Number::Advise, [address, size, MADV_POPULATE_READ]);
+    let start = address & !(raw::PAGE - 1);
+    attempt(Number::Advise, [start, address + size - start, MADV_POPULATE_READ]);
 }
 
 /// Whether the page of `address` is in memory. It is, if the kernel will not say.

@@ -124,7 +124,7 @@ impl Translated {
             }
         }
         let folder = scratch.path("");
-        let runtime = usher_rt_embed::link_arguments(Link::Executable, true, &folder);
+        let runtime = usher_rt_embed::link_arguments(Link::Executable, &folder);
         let linked = runner.run(cc.args(runtime.map_err(Error::in_file(&folder))?))?;
         let failed = Build::all().next().filter(|_| linked.end != End::Exit(0));
         Ok(failed.map(|build| (build, Run::failed(linked.stderr))))

@@ -4,7 +4,8 @@
 //! *outside*: the linker gets it as it is, and every name that it mentions has to stay visible.
 
 use super::archive::{Archive, Member};
-use super::items::{Item, Meaning, script_inputs};
+use super::items::{Item, Meaning};
+use super::script;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::object::{self, Elf, Mention, Role};
@@ -194,7 +195,7 @@ impl Resolver {
                 return Ok(());
             }
             Err(_) => {
-                let Some(inputs) = str::from_utf8(&bytes).ok().and_then(script_inputs) else {
+                let Some(inputs) = str::from_utf8(&bytes).ok().and_then(script::inputs) else {
                     self.outside.anything = true;
                     return Ok(());
                 };

@@ -36,16 +36,12 @@ const STATIC_INTERPOSERS: File = built!("usher-static.a");
 /// They go after the user's inputs. A stub names the function that it stands for, so the user's
 /// `-l` flags have to be given once more after them. The flag for the kind of link is not among
 /// them; a sanitized program must be position-independent.
-pub fn link_arguments(link: Link, sanitize: bool, directory: &Path) -> io::Result<Vec<OsString>> {
+pub fn link_arguments(link: Link, directory: &Path) -> io::Result<Vec<OsString>> {
     let write = |(name, bytes): File| {
         let path = directory.join(name);
         std::fs::write(&path, bytes).map(|()| path.into_os_string())
     };
-    let mut arguments = Vec::new();
-    if !sanitize {
-        return Ok(arguments);
-    }
-    arguments.push(write(STUBS)?);
+    let mut arguments = vec![write(STUBS)?];
     match link {
         Link::Executable => {
             arguments.extend([write(RUNTIME)?, "-Wl,--whole-archive".into()]);

@@ -72,7 +72,7 @@ pub fn take(size: usize, align: usize) -> Option<(usize, State)> {
 pub fn poison(block: usize, part: Range<usize>, origin: impl FnOnce() -> Origin) {
     let Header { is_sparse, times_freed, .. } = *header(block);
     let (address, size) = (block + part.start, part.len());
-    if is_sparse && (times_freed < BUSY || size > NEVER_BUSY) {
+    if is_sparse && size >= sparse::WORTH_MAPPING && (times_freed < BUSY || size > NEVER_BUSY) {
         sparse::poison(block, address..address + size);
     } else {
         shadow::set(address, size, 0xff);

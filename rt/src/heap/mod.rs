@@ -62,20 +62,27 @@ fn allocate(size: usize, align: usize, contents: Contents) -> usize {
         Some(class) => {
             class.take().inspect(|&block| prepare_small(block, class, 0, size, contents))
         }
-        None if size.max(align) >= TOO_LARGE => None,
-        None => large::take(size, align).map(|(block, state)| {
-            let is_undefined = matches!(contents, Contents::Undefined(_));
-            match state {
-                State::New if !is_undefined => {}
-                State::Freed(poisoned) if is_undefined && !mode::any(ORIGINS | CLEAN_FREE) => {
-                    prepare_large(block, poisoned.min(size)..size, contents);
-                }
-                _ => prepare_large(block, 0..size, contents),
-            }
-            block
-        }),
+        None => allocate_large(0..size, align, contents),
     };
     block.unwrap_or_else(out_of_memory)
+}
+
+/// The block ends with `part`, which gets the contents. What comes before is the caller's to fill.
+fn allocate_large(part: Range<usize>, align: usize, contents: Contents) -> Option<usize> {
+    if part.end.max(align) >= TOO_LARGE {
+        return None;
+    }
+    let (block, state) = large::take(part.end, align)?;
+    let is_undefined = matches!(contents, Contents::Undefined(_));
+    let start = match state {
+        State::New if !is_undefined => part.end,
+        State::Freed(poisoned) if is_undefined && !mode::any(ORIGINS | CLEAN_FREE) => {
+            poisoned.clamp(part.start, part.end)
+        }
+        _ => part.start,
+    };
+    prepare_large(block, start..part.end, contents);
+    Some(block)
 }
 
 fn aligned_size(size: usize, align: usize) -> usize {
@@ -214,7 +221,10 @@ fn resize(block: usize, size: usize, caller: Option<Caller>) -> usize {
             kept
         }
     };
-    let new = allocate(size, ALIGN, contents);
+    let new = match size {
+        ..=small::LARGEST => allocate(size, ALIGN, contents),
+        _ => allocate_large(kept..size, ALIGN, contents).unwrap_or_else(out_of_memory),
+    };
     if new != 0 {
         undefined::copy(new, block, kept, caller);
         free(block, caller);

@@ -15,6 +15,8 @@ use core::sync::atomic::Ordering::Relaxed;
 /// Below this size, the system calls cost more than the pages.
 const SMALLEST: usize = 512 << 10;
 const SMALLEST_PIECE: usize = 64 << 10;
+/// To write less poison than this is faster than to map it.
+pub const WORTH_MAPPING: usize = 32 << 10;
 /// Each piece can become a mapping, and a process may have only 65,530 of those.
 const MOST_PIECES: usize = u32::BITS as usize;
 const MOST_BLOCKS: usize = 128;
@@ -77,7 +79,7 @@ pub fn poison(start: usize, bytes: Range<usize>) {
     let (mut file, mut written) = (None, bytes.start);
     for (bit, piece) in block.pieces() {
         let (from, to) = (piece.start.max(bytes.start), piece.end.min(bytes.end));
-        if from + SMALLEST_PIECE / 2 <= to
+        if from + WORTH_MAPPING <= to
             && (block.swept & bit != 0 || !sys::is_resident(to - 1))
             && let Some(file) = file.get_or_insert_with(|| PoisonFile::new(block.piece_size()))
             && let Some(covered) = file.cover(from, to - from)

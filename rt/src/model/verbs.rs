@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use super::extents::{length, word};
-use crate::{layout, shadow};
+use crate::shadow;
 
 #[inline(never)]
 pub fn reads(call: &Call, address: usize, size: usize) {
@@ -33,9 +33,7 @@ pub fn reads_strings(call: &Call, strings: usize, most: usize) {
 
 #[inline(never)]
 pub fn define(address: usize, size: usize) {
-    if layout::has_shadow(address, size) {
-        shadow::clean(address, size);
-    }
+    shadow::clean_if_shadowed(address, size);
 }
 
 /// With a size of 0, it tells the analysis of a write to bytes that were defined already.

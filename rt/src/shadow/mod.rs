@@ -6,11 +6,13 @@ pub mod heal;
 pub mod pages;
 pub mod pattern;
 
-use crate::{raw, sys};
+use crate::{layout, raw, sys};
 pub use pages::release;
 
 /// Up to this size, writing a shadow is cheaper than finding out whether that is needed.
 const SHORT: usize = 2048;
+/// From this size on, a system call costs little beside a fault for each page.
+const LONG: usize = 1 << 20;
 /// From this size on, cleaning gives pages back even though the program goes on using the data.
 const HUGE: usize = 16 << 20;
 
@@ -37,6 +39,13 @@ pub fn clean(address: usize, size: usize) {
     }
 }
 
+/// For a range that the program gave, which may not be memory at all.
+pub fn clean_if_shadowed(address: usize, size: usize) {
+    if layout::has_shadow(address, size) {
+        clean(address, size);
+    }
+}
+
 #[inline(always)]
 pub fn is_clean(address: usize, size: usize) -> bool {
     raw::is_zero(of(address), size)
@@ -57,6 +66,9 @@ pub fn copy(to: usize, from: usize, size: usize) {
 }
 
 fn copy_long(to: usize, from: usize, size: usize) {
+    if size >= LONG {
+        [to, from].into_iter().for_each(|address| sys::prepare_to_read(of(address), size));
+    }
     for (offset, size) in raw::pieces(to > from, size, 4 * raw::PAGE) {
         if is_clean(from + offset, size) {
             sys::zero_if_dirty(of(to + offset), size);

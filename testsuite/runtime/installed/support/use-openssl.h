@@ -4,7 +4,6 @@
 #include <openssl/bn.h>
 #include <openssl/evp.h>
 #include <openssl/hmac.h>
-#include <openssl/rand.h>
 #include <string.h>
 
 static volatile int odd_bytes;
@@ -12,6 +11,15 @@ static volatile int odd_bytes;
 static void use(const unsigned char *bytes, size_t size) {
     for (size_t i = 0; i < size; i++)
         if (bytes[i] & 1) odd_bytes++;
+}
+
+// The library writes these bytes too. They follow from `SEED`, so a run can be repeated.
+static void choose(unsigned char *bytes, size_t size) {
+    int seed = rand();
+    EVP_MD_CTX *context = EVP_MD_CTX_new();
+    REQUIRE(EVP_DigestInit(context, EVP_shake128()) && EVP_DigestUpdate(context, &seed, sizeof seed));
+    REQUIRE(EVP_DigestFinalXOF(context, bytes, size));
+    EVP_MD_CTX_free(context);
 }
 
 static void hash(const unsigned char *text, size_t size) {
@@ -38,7 +46,7 @@ static int run_cipher(int encrypts, const unsigned char *key, const unsigned cha
 
 static void encrypt_and_restore(const unsigned char *text, int size) {
     unsigned char key[48], *secret = malloc(size + 16), *restored = malloc(size + 32);
-    REQUIRE(RAND_bytes(key, sizeof key) == 1);
+    choose(key, sizeof key);
     int secret_size = run_cipher(1, key, text, size, secret);
     use(key, sizeof key), use(secret, secret_size);
     REQUIRE(run_cipher(0, key, secret, secret_size, restored) == size && !memcmp(text, restored, size));
@@ -48,7 +56,9 @@ static void encrypt_and_restore(const unsigned char *text, int size) {
 static void sign(const unsigned char *text, size_t size) {
     unsigned char signature[128];
     size_t signature_size = sizeof signature;
-    EVP_PKEY *key = EVP_PKEY_Q_keygen(NULL, NULL, "ED25519");
+    unsigned char secret[32];
+    choose(secret, sizeof secret);
+    EVP_PKEY *key = EVP_PKEY_new_raw_private_key(EVP_PKEY_ED25519, NULL, secret, sizeof secret);
     EVP_MD_CTX *context = EVP_MD_CTX_new();
     REQUIRE(EVP_DigestSignInit(context, NULL, NULL, NULL, key));
     REQUIRE(EVP_DigestSign(context, signature, &signature_size, text, size) && signature_size == 64);
@@ -57,9 +67,10 @@ static void sign(const unsigned char *text, size_t size) {
 }
 
 static void use_openssl(void) {
+    srand(getenv("SEED") ? atoi(getenv("SEED")) : 1);
     for (int size = 20; size < 400; size += 41) {
         unsigned char *text = malloc(size);
-        REQUIRE(RAND_bytes(text, size) == 1);
+        choose(text, size);
         hash(text, size), encrypt_and_restore(text, size), sign(text, size);
         free(text);
     }
