@@ -5,6 +5,7 @@ use super::run::{End, Run, Runner};
 use super::subject::Subject;
 use crate::error::{Error, Result};
 use serde::Serialize;
+use std::time::{Duration, Instant};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -69,10 +70,14 @@ pub struct Comparison {
     pub clang: Option<Run>,
     pub unguided: Option<Run>,
     pub interpreter: Option<Run>,
+    /// For all builds and runs together.
+    #[serde(skip)]
+    pub took: Duration,
 }
 
 /// Without `clang`, the witness is the interpreter.
 pub fn compare(subject: &Subject, clang: Option<&Clang>, runner: &Runner) -> Result<Comparison> {
+    let start = Instant::now();
     let usher = subject.run(&[], runner)?;
     let witness = match clang {
         Some(clang) => clang.run(subject, runner)?,
@@ -94,7 +99,16 @@ pub fn compare(subject: &Subject, clang: Option<&Clang>, runner: &Runner) -> Res
     let runs = [Some(&usher), clang.as_ref(), unguided.as_ref(), interpreter.as_ref()];
     let ends: Vec<&str> = runs.into_iter().flatten().map(outline).collect();
     let shape = format!("{}: {}", kind.map_or("agreement", Kind::name), ends.join(", "));
-    Ok(Comparison { agree: kind.is_none(), kind, shape, usher, clang, unguided, interpreter })
+    Ok(Comparison {
+        agree: kind.is_none(),
+        kind,
+        shape,
+        usher,
+        clang,
+        unguided,
+        interpreter,
+        took: start.elapsed(),
+    })
 }
 
 fn is_internal_error(run: &Run) -> bool {
