@@ -5,7 +5,7 @@ use crate::monitor::Monitor;
 use serde::{Deserialize, Serialize};
 use usher_backend::{Isa, Output};
 use usher_ir::Module;
-use usher_midend::{Settings, Stage};
+use usher_midend::{Analysis, Settings, Stage};
 
 /// A module with the flags that it was compiled with: one source, or several merged.
 #[derive(Serialize, Deserialize)]
@@ -75,9 +75,7 @@ pub fn run(unit: Unit, emit: Option<Emit>, monitor: &Monitor) -> Result<Vec<u8>>
         _ => {}
     }
     if let Some(analysis) = analysis {
-        let instrument =
-            |module: &mut Module| usher_midend::instrument(module, &analysis, settings);
-        transform("instrument", module, monitor, instrument);
+        instrument(module, &analysis, settings, monitor);
     }
     transform("finish", module, monitor, |module| usher_midend::finish(module, settings));
 
@@ -100,6 +98,16 @@ pub fn run(unit: Unit, emit: Option<Emit>, monitor: &Monitor) -> Result<Vec<u8>>
 
 pub fn optimize(module: &mut Module, settings: &Settings, monitor: &Monitor) {
     transform("optimize", module, monitor, |module| usher_midend::optimize(module, settings));
+}
+
+pub fn instrument(
+    module: &mut Module,
+    analysis: &Analysis,
+    settings: &Settings,
+    monitor: &Monitor,
+) {
+    let pass = |module: &mut Module| usher_midend::instrument(module, analysis, settings);
+    transform("instrument", module, monitor, pass);
 }
 
 fn transform(

@@ -1,6 +1,7 @@
 //! The paper's Figure 3 as one function: a module goes in, and the plan comes out with every side
 //! table that led to it.
 
+use crate::births::{self, Births};
 use crate::gamma::{self, Gamma};
 use crate::memory::mod_ref::{self, ModRef};
 use crate::memory::regions::{self, Region, Regions};
@@ -9,7 +10,7 @@ use crate::plan::opt2::Redundant;
 use crate::plan::{self, Plan};
 use crate::points_to::{self, PointsTo};
 use crate::vfg::{self, Inputs, Kind, Vfg};
-use crate::{Guidance, Partition, Settings, births, call_graph, doubts};
+use crate::{Guidance, Partition, Settings, call_graph, doubts};
 use fixedbitset::FixedBitSet;
 use std::time::{Duration, Instant};
 use usher_ir::Module;
@@ -32,6 +33,7 @@ pub struct ValueFlow {
     pub cut: FixedBitSet,
     /// The same edges, each with the check that let it.
     pub cut_by: Redundant,
+    pub births: Births,
 }
 
 pub fn analyze(module: &Module, settings: &Settings) -> Analysis {
@@ -121,7 +123,7 @@ fn guide(
     births.leave_clean(&mut plan);
     clock.lap("plan");
 
-    (ValueFlow { points_to, regions, mod_ref, ssa, graph, gamma, cut, cut_by }, plan)
+    (ValueFlow { points_to, regions, mod_ref, ssa, graph, gamma, cut, cut_by, births }, plan)
 }
 
 struct Clock {

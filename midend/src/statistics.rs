@@ -63,7 +63,7 @@ impl Analysis {
     }
 }
 
-fn propagations(body: &Function, plan: &FunctionPlan) -> usize {
+pub fn propagations(body: &Function, plan: &FunctionPlan) -> usize {
     let reads = |inst: Value| {
         let decision = plan.decisions[inst];
         let from_operands = plan.inputs(body, inst).len();

@@ -1,5 +1,6 @@
 //! `usher explain`: runs the compiler up to its plan, and shows the decisions that it made.
 
+mod html;
 mod options;
 mod selection;
 mod text;
@@ -32,6 +33,11 @@ struct Program {
 fn perform(words: Vec<OsString>) -> Result<bool> {
     let (options, monitor) = (Options::parse(words)?, Monitor::new(None));
     let program = load(&options, &monitor)?;
+    if let Some(output) = &options.html {
+        let page = html::page(&program, &monitor);
+        monitor.hide_progress();
+        return files::write(output, page.as_bytes()).map(|()| true);
+    }
     let (decisions, statistics) = monitor.stage("analyze", || decide(&program));
     monitor.hide_progress();
     files::print(match options.json {

@@ -4,7 +4,7 @@
 use crate::analysis::ValueFlow;
 use crate::memory::regions::Region;
 use crate::memory::ssa::{FunctionSsa, Version};
-use crate::points_to::Site;
+use crate::points_to::{Location, Site, UNKNOWN};
 use crate::vfg::{Kind, Node};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
@@ -27,6 +27,11 @@ impl<'a> NodeNames<'a> {
 
     pub fn region(&self, region: Region) -> String {
         self.flow.regions.name(self.module, &self.flow.points_to, region)
+    }
+
+    pub fn location(&self, at: &Location) -> String {
+        let object = self.flow.points_to.name(self.module, at.object);
+        if at.object == UNKNOWN { object } else { format!("{object}{}", at.offsets) }
     }
 
     pub fn version(&self, function: FuncId, version: Version) -> String {

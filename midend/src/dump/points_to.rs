@@ -6,10 +6,7 @@ use usher_ir::Op;
 
 pub fn print(names: &NodeNames) -> String {
     let (module, points_to) = (names.module, &names.flow.points_to);
-    let location = |at: &Location| match at.object {
-        crate::points_to::UNKNOWN => points_to.name(module, at.object),
-        _ => format!("{}{}", points_to.name(module, at.object), at.offsets),
-    };
+    let location = |at: &Location| names.location(at);
     let callee = |callee: &Callee| match *callee {
         Callee::Defined(function) => module.functions[function].name().to_string(),
         Callee::Libc(summary) => summary.name.into(),

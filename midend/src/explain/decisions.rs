@@ -1,6 +1,7 @@
 //! One function's plan in, a decision for each statement that has or had a shadow operation out.
 
 use super::defined::OPT_II;
+use super::memory::{FILLED, SOLE};
 use super::versions::{self, SHARED_TEST};
 use super::{
     Anchor, Decision, Explainer, MOST_LISTED, Note, Outcome, Reasons, Subject, listed, places,
@@ -137,6 +138,11 @@ impl<'a> Teller<'a> {
     /// Adds what the walk has recorded. `None` if there is nothing to tell.
     fn guided(&self, reasons: &Reasons, value: Value, decision: &mut Decision) -> Option<()> {
         let nodes = self.nodes(reasons, value);
+        if reasons.flow.births.filled.contains(&self.site(value)) {
+            (decision.rules, decision.gamma) = (vec![FILLED], Some('⊤'));
+            decision.notes.push(Note::new("all of it is written before any of it is read"));
+            return Some(());
+        }
         self.name_rules(value, &nodes, decision);
         if decision.outcome == Outcome::Followed && decision.rules.is_empty() {
             return None;
@@ -145,6 +151,10 @@ impl<'a> Teller<'a> {
             decision
                 .notes
                 .extend(nodes.iter().filter_map(|&node| reasons.update(node)).take(MOST_LISTED));
+        }
+        if reasons.flow.births.sole.contains(&self.site(value)) {
+            let mut updates = nodes.iter().filter_map(|&node| reasons.update(node));
+            decision.notes.extend(updates.find(|note| note.rule == Some(SOLE)));
         }
         self.opt1(reasons, value, decision);
         self.gamma(reasons, &nodes, decision);

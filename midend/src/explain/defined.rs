@@ -26,6 +26,7 @@ impl Reasons<'_> {
             if let Kind::Version(.., Some(Update::Strong | Update::SemiStrong(_))) = kind {
                 barriers.extend(self.update(node));
             }
+            barriers.extend(self.filled(node).filter(|note| !barriers.contains(note)));
             if matches!(kind, Kind::Flat(_)) || graph.incoming(node).next().is_none() {
                 sources.push(node);
             }

@@ -1,12 +1,31 @@
 //! Words for what the analyses have found about memory: the update at a χ, and why a region is flat.
 
 use super::{Note, Reasons, listed};
+use crate::analysis::ValueFlow;
 use crate::memory::mod_ref::Flatness;
 use crate::memory::regions::{ESCAPED, Region};
 use crate::memory::ssa::{Origin, Version};
-use crate::points_to::{Site, UNKNOWN};
+use crate::points_to::{Object, ObjectId, Site, UNKNOWN};
 use crate::vfg::{self, Kind, Node, Update, Weakness};
-use usher_ir::{FuncId, Value};
+use rustc_hash::FxHashMap;
+use usher_ir::{FuncId, Module, Op, Value};
+
+pub const FILLED: &str = "Filled";
+pub const SOLE: &str = "Sole";
+
+pub fn filled_objects(module: &Module, flow: &ValueFlow) -> FxHashMap<ObjectId, Site> {
+    let mut objects = FxHashMap::default();
+    for &site @ Site { function, value } in &flow.births.filled {
+        let points_to = &flow.points_to;
+        match *module.functions[function].op(value) {
+            Op::Undefine(slot) => {
+                objects.extend(points_to.id(Object::Slot(function, slot)).map(|id| (id, site)));
+            }
+            _ => objects.extend(points_to.of(function, value).iter().map(|at| (at.object, site))),
+        }
+    }
+    objects
+}
 
 impl Reasons<'_> {
     /// `None` for a node that is no χ.
@@ -14,12 +33,15 @@ impl Reasons<'_> {
         let Kind::Version(function, chi, Some(update)) = self.flow.graph.kinds[node] else {
             return None;
         };
-        let Origin::Chi { old, .. } = self.flow.ssa[function].versions[chi].origin else {
+        let Origin::Chi { inst, old } = self.flow.ssa[function].versions[chi].origin else {
             return None;
         };
         let name = |version| self.names.version(function, version);
         let (new, old) = (name(chi), name(old));
         let note = match update {
+            Update::Strong if self.flow.births.sole.contains(&Site { function, value: inst }) => {
+                Note::ruled(SOLE, format!("{new} replaces {old}: no older object can be reached"))
+            }
             Update::Strong => Note::ruled("strong update", format!("{new} replaces {old}")),
             Update::SemiStrong(before) => Note::ruled(
                 "semi-strong update",
@@ -34,6 +56,22 @@ impl Reasons<'_> {
             ),
         };
         Some(note.at(self.place(node)))
+    }
+
+    /// `None` unless the node is the memory of a filled object.
+    pub(super) fn filled(&self, node: Node) -> Option<Note> {
+        let region = match self.flow.graph.kinds[node] {
+            Kind::Flat(region) => region,
+            Kind::Version(function, version, _) => self.flow.ssa[function].versions[version].region,
+            _ => return None,
+        };
+        let object = self.flow.regions.regions[region].object;
+        let birth = self.places.of_site(*self.filled.get(&object)?);
+        let name = self.flow.points_to.name(self.names.module, object);
+        Some(
+            Note::ruled(FILLED, format!("all of {name} is written before any of it is read"))
+                .at(birth),
+        )
     }
 
     pub(super) fn weakness(&self, function: FuncId, chi: Version) -> &'static str {

@@ -5,6 +5,8 @@
 
 mod decisions;
 mod defined;
+mod drawing;
+mod listing;
 mod memory;
 mod model;
 mod optimised;
@@ -12,16 +14,19 @@ mod places;
 mod undefined;
 mod versions;
 
+pub use drawing::{Drawing, DrawnEdge, DrawnNode, EdgeKind, Shape};
+pub use listing::{Statement, listing};
 pub use model::{Anchor, Decision, Note, Outcome, Place, Step, Subject};
 pub use optimised::WrittenChecks;
 
-use crate::Settings;
 use crate::analysis::{Analysis, ValueFlow};
 use crate::dump::names::NodeNames;
 use crate::gamma::Paths;
 use crate::plan::{self, Plan};
-use crate::points_to::Site;
+use crate::points_to::{ObjectId, Site};
+use crate::statistics::propagations;
 use crate::vfg::{EdgeId, Inputs, Node};
+use crate::{Settings, Share};
 use places::Places;
 use rustc_hash::FxHashMap;
 use usher_ir::{FuncId, Module, Span};
@@ -49,6 +54,8 @@ struct Reasons<'a> {
     places: Places<'a>,
     paths: Paths,
     cut_by: FxHashMap<EdgeId, Site>,
+    /// The births of the objects that are filled before they are read.
+    filled: FxHashMap<ObjectId, Site>,
 }
 
 impl<'a> Explainer<'a> {
@@ -61,6 +68,7 @@ impl<'a> Explainer<'a> {
             places: places.clone(),
             paths: Paths::new(&flow.graph, &flow.cut),
             cut_by: flow.cut_by.iter().copied().collect(),
+            filled: memory::filled_objects(module, flow),
         });
         let (plan, full) = (&analysis.plan, plan::full(module));
         Explainer { module, settings: *settings, plan, full, reasons, places }
@@ -69,6 +77,15 @@ impl<'a> Explainer<'a> {
     /// The decisions at the `wanted` places of a function, in the order of its text.
     pub fn decisions(&self, function: FuncId, wanted: &dyn Fn(Span) -> bool) -> Vec<Decision> {
         decisions::of(self, function, wanted)
+    }
+
+    /// A function's checks and its propagations, as `--stats` counts them.
+    pub fn shares(&self, function: FuncId) -> (Share, Share) {
+        let body = &self.module.functions[function];
+        let (full, kept) = (&self.full.functions[function], &self.plan.functions[function]);
+        let share = |full: usize, kept: usize| Share { full: full as u64, kept: kept as u64 };
+        let propagations = share(propagations(body, full), propagations(body, kept));
+        (share(full.checks.len(), kept.checks.len()), propagations)
     }
 }
 

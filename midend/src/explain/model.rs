@@ -134,7 +134,7 @@ pub enum Anchor {
 
 impl Anchor {
     /// In the order of the text.
-    pub(super) fn all(body: &Function) -> impl Iterator<Item = Anchor> {
+    pub fn all(body: &Function) -> impl Iterator<Item = Anchor> {
         let blocks = body.blocks.iter_enumerated().flat_map(|(block, data)| {
             let insts = data.insts.iter().map(|&inst| Anchor::Instruction(inst));
             [Anchor::Join(block)].into_iter().chain(insts).chain([Anchor::Terminator(block)])

@@ -21,16 +21,7 @@ impl<'a> Places<'a> {
     }
 
     pub fn loc(&self, function: FuncId, anchor: Anchor) -> Loc {
-        let body = &self.module.functions[function];
-        match anchor {
-            Anchor::Header => body.span.into(),
-            Anchor::Instruction(value) => self.instructions[function][value],
-            Anchor::Join(block) => match body.blocks[block].insts.first() {
-                Some(&first) => self.instructions[function][first],
-                None => end_of(body, block),
-            },
-            Anchor::Terminator(block) => end_of(body, block),
-        }
+        loc(&self.module.functions[function], &self.instructions[function], anchor)
     }
 
     pub fn of(&self, function: FuncId, anchor: Anchor) -> Place {
@@ -67,6 +58,19 @@ pub fn anchor(body: &Function, value: Value) -> Anchor {
     if matches!(body.op(value), Op::Param(_)) { Anchor::Header } else { Anchor::Instruction(value) }
 }
 
+/// `instructions` is what [`locate`] gives.
+pub fn loc(body: &Function, instructions: &IndexVec<Value, Loc>, anchor: Anchor) -> Loc {
+    match anchor {
+        Anchor::Header => body.span.into(),
+        Anchor::Instruction(value) => instructions[value],
+        Anchor::Join(block) => match body.blocks[block].insts.first() {
+            Some(&first) => instructions[first],
+            None => end_of(body, block),
+        },
+        Anchor::Terminator(block) => end_of(body, block),
+    }
+}
+
 fn end_of(body: &Function, block: Block) -> Loc {
     let data = &body.blocks[block];
     let backward = data.insts.iter().rev().map(|&inst| body.insts[inst].loc);
@@ -74,7 +78,7 @@ fn end_of(body: &Function, block: Block) -> Loc {
     locs.find(|loc| loc.span.line > 0).unwrap_or(body.span.into())
 }
 
-fn locate(body: &Function) -> IndexVec<Value, Loc> {
+pub fn locate(body: &Function) -> IndexVec<Value, Loc> {
     let mut locs = index_vec![body.span.into(); body.insts.len()];
     for (block, data) in body.blocks.iter_enumerated() {
         let mut next = end_of(body, block);

@@ -19,7 +19,7 @@ impl Names<'_> {
     }
 
     /// An instruction with the virtual arguments and results that Figure 4 gives to a call.
-    pub(super) fn with_virtuals(&self, value: Value, taken: &[String], given: &[String]) -> String {
+    pub fn with_virtuals(&self, value: Value, taken: &[String], given: &[String]) -> String {
         let ty = self.ty(value);
         let right = match self.function.op(value) {
             Op::Call(call) => self.call(call, taken),
