@@ -149,3 +149,8 @@ fn the_tutorial() {
 fn coming_from_memory_sanitizer() {
     assert!(check_page("docs/from-memorysanitizer.md") > 0);
 }
+
+#[test]
+fn the_manual_of_explain() {
+    assert!(check_page("docs/explain.md") > 0);
+}
