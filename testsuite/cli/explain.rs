@@ -139,6 +139,33 @@ fn the_checks_are_those_that_a_build_keeps() {
 }
 
 #[test]
+fn filled_and_sole_are_named_where_they_decided() {
+    let program = "\
+#include <stdlib.h>
+int main(int argc, char **argv) {
+    int squares[8], some[8], count = 0;
+    for (int i = 0; i < 8; i++) squares[i] = i * i;
+    if (squares[argc & 7]) count++;
+    while (argc--) {
+        int *row = calloc(8, sizeof *row);
+        if (row[argc & 7]) count++;
+        free(row);
+    }
+    return some[count & 7];
+}
+";
+    let folder = Folder::with(&[("a.c", program)]);
+    let line = |number: u32| folder.run(&format!("usher explain a.c --line {number}"));
+    assert_has(&line(3), &["removed  Filled", "⊥-Alloc  undefine &some"]);
+    assert!(!line(3).contains("Sole"));
+    let filled = "⊤ by Filled: all of squares is written before any of it is read (line 3)";
+    assert_has(&line(5), &["removed  ⊤-Check", filled]);
+    assert_has(&line(8), &["⊤ by Sole: ", "no older object can be reached (line 7)"]);
+    let paper = folder.run("usher explain a.c -fguidance=opt2");
+    assert!(!paper.contains("Filled") && !paper.contains("Sole"), "{paper}");
+}
+
+#[test]
 fn flat_memory_says_why_it_is_flat() {
     let program = "\
 void keep(int *);
@@ -170,6 +197,9 @@ fn what_names_nothing_is_an_error() {
         ("records.c --line 0", "'--line' takes N or FILE:N"),
         ("records.c --line other.c:3", "other.c: --line names a file"),
         ("records.c --function absent", "no function 'absent'"),
+        ("--html records.c", "--html takes the page to write"),
+        ("--html a.html --json records.c", "choose one of --html and --json"),
+        ("--html absent/a.html records.c", "absent/a.html: "),
         ("records.c -fno-sanitize=memory", "no checks to explain"),
     ] {
         assert_has(&folder.expect(&format!("usher explain {words}"), 2).1, &[message]);

@@ -98,6 +98,18 @@ test("each level has the counts of a build at that level", () =>
     }
   }));
 
+test("an inlined function is found, and its values keep their names when instrumented", () =>
+  explore(browser, { words: ["-O2", "-fguidance=none", SHAPES] }, async (page) => {
+    await page.fill("#search", "area");
+    assert.match(await text(page, "#results [aria-selected=true]"), /^area.*inlined into main/);
+    await press(page, "Enter");
+    assert.match(await selected(page, "source"), /box->height > 0/);
+    await click(page, "tinyc", " > 0");
+    const own = await text(page, "#code .own[aria-selected=true] .text");
+    assert.ok(own.includes(" > 0") && (await selected(page, "tinyc")).startsWith(own.split("\n")[0]), own);
+    assert.match(await text(page, "#code .added[aria-selected=true]"), /%\d+ := /);
+  }));
+
 test("the keyboard alone finds a function in a large program, and follows a path out of it", () => {
   const filler = Array.from({ length: 200 }, (_, n) => `int step${n}(int *p) { return p[${n}] > 0 ? p[1] + p[2] : 3; }\n`);
   const files = { "steps.c": filler.join("") };
@@ -113,7 +125,7 @@ test("the keyboard alone finds a function in a large program, and follows a path
     assert.match(await selected(page, "source"), /return 0/);
     await press(page, "j");
     assert.equal(await text(page, "#source mark"), "box->height > 0");
-    await press(page, "3");
+    await press(page, "g");
     for (let step = 0; step < 10; step++) await press(page, "ArrowLeft");
     assert.match(await selected(page, "graph"), /^main: /);
     await press(page, "Enter");

@@ -152,9 +152,12 @@ impl<'a> Teller<'a> {
                 .notes
                 .extend(nodes.iter().filter_map(|&node| reasons.update(node)).take(MOST_LISTED));
         }
-        if reasons.flow.births.sole.contains(&self.site(value)) {
+        if reasons.is_sole(self.site(value)) && !decision.rules.is_empty() {
             let mut updates = nodes.iter().filter_map(|&node| reasons.update(node));
-            decision.notes.extend(updates.find(|note| note.rule == Some(SOLE)));
+            if let Some(note) = updates.find(|note| note.rule == Some(SOLE)) {
+                decision.rules.push(SOLE);
+                decision.notes.push(note);
+            }
         }
         self.opt1(reasons, value, decision);
         self.gamma(reasons, &nodes, decision);

@@ -12,12 +12,22 @@ pub struct Statement {
     pub text: String,
     /// It is in a block that seldom runs.
     pub is_cold: bool,
+    /// Instrumentation has made it, or the value that it branches on.
+    pub is_added: bool,
 }
 
 /// One statement for each of [`Anchor::all`]. That of a join is its block's label.
-pub fn listing(module: &Module, function: FuncId) -> Vec<Statement> {
-    let body = &module.functions[function];
-    let (names, locs) = (Names::new(module, body), places::locate(body));
+///
+/// `module` is the `original` one, or what instrumentation has made of it. That keeps the numbers of
+/// the program's own values, so they can keep their names. The names of the others start with `%`.
+pub fn listing(original: &Module, module: &Module, function: FuncId) -> Vec<Statement> {
+    let (before, body) = (&original.functions[function], &module.functions[function]);
+    let (own_names, locs) = (Names::new(original, before), places::locate(body));
+    let is_new = |value: Value| value.index() >= before.insts.len();
+    let names = Names::new(module, body).renamed(|value, name| match is_new(value) {
+        true => format!("%{}", name.strip_prefix('_').unwrap_or(name)),
+        false => own_names.value(value),
+    });
     let mut is_cold = false;
     let statement = |anchor| {
         let text = match anchor {
@@ -29,7 +39,15 @@ pub fn listing(module: &Module, function: FuncId) -> Vec<Statement> {
             Anchor::Instruction(value) => names.instruction(value),
             Anchor::Terminator(block) => names.terminator(block),
         };
-        Statement { anchor, span: places::loc(body, &locs, anchor).span, text, is_cold }
+        let is_added = match anchor {
+            Anchor::Instruction(value) => is_new(value),
+            Anchor::Terminator(block) => matches!(
+                body.blocks[block].terminator,
+                Terminator::Branch { condition, .. } if is_new(condition)
+            ),
+            Anchor::Header | Anchor::Join(_) => false,
+        };
+        Statement { anchor, span: places::loc(body, &locs, anchor).span, text, is_cold, is_added }
     };
     Anchor::all(body).map(statement).collect()
 }

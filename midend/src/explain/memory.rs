@@ -2,6 +2,7 @@
 
 use super::{Note, Reasons, listed};
 use crate::analysis::ValueFlow;
+use crate::memory::effects::Target;
 use crate::memory::mod_ref::Flatness;
 use crate::memory::regions::{ESCAPED, Region};
 use crate::memory::ssa::{Origin, Version};
@@ -13,6 +14,7 @@ use usher_ir::{FuncId, Module, Op, Value};
 pub const FILLED: &str = "Filled";
 pub const SOLE: &str = "Sole";
 
+/// Each object that is filled before it is read, with its birth.
 pub fn filled_objects(module: &Module, flow: &ValueFlow) -> FxHashMap<ObjectId, Site> {
     let mut objects = FxHashMap::default();
     for &site @ Site { function, value } in &flow.births.filled {
@@ -39,7 +41,7 @@ impl Reasons<'_> {
         let name = |version| self.names.version(function, version);
         let (new, old) = (name(chi), name(old));
         let note = match update {
-            Update::Strong if self.flow.births.sole.contains(&Site { function, value: inst }) => {
+            Update::Strong if self.is_sole(Site { function, value: inst }) => {
                 Note::ruled(SOLE, format!("{new} replaces {old}: no older object can be reached"))
             }
             Update::Strong => Note::ruled("strong update", format!("{new} replaces {old}")),
@@ -56,6 +58,13 @@ impl Reasons<'_> {
             ),
         };
         Some(note.at(self.place(node)))
+    }
+
+    /// A declaration is a strong update with no help from this rule.
+    pub(super) fn is_sole(&self, site: Site) -> bool {
+        let mut accesses = self.flow.regions.accesses_of(site).iter();
+        self.flow.births.sole.contains(&site)
+            && accesses.any(|access| matches!(access.effect.target, Target::New))
     }
 
     /// `None` unless the node is the memory of a filled object.

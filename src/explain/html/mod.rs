@@ -63,7 +63,8 @@ pub fn page(program: &Program, monitor: &Monitor) -> String {
 
     let entry = |(&id, ranges): (&FuncId, _)| {
         let (name, counts) = (module.functions[id].name(), atlas.counts([id].into_iter()));
-        json!({ "id": id, "name": name, "ranges": ranges, "counts": counts })
+        let inlined = sources::inlined(&module.functions[id]);
+        json!({ "id": id, "name": name, "ranges": ranges, "inlined": inlined, "counts": counts })
     };
     let index = json!({
         "optimize": program.settings.optimize,

@@ -9,7 +9,7 @@ use serde::Serialize;
 use usher_midend::explain::{Drawing, DrawnEdge, DrawnNode, EdgeKind, Shape};
 
 /// Not counting ghosts.
-const MOST_NODES: usize = 24;
+const MOST_NODES: usize = 16;
 /// For each node, on each side. One more ghost counts the rest.
 const MOST_GHOSTS: usize = 3;
 /// The page's font is this wide, in pixels.

@@ -98,7 +98,6 @@ type CodeRow = (String, At, Role, Option<usize>, bool);
 #[serde(rename_all = "lowercase")]
 enum Role {
     Label,
-    /// One of the program's statements, or a jump.
     Own,
     Added,
 }
@@ -158,12 +157,13 @@ impl<'a> Atlas<'a> {
     }
 
     pub fn sheet(&self, function: FuncId, ranges: &[Lines]) -> Sheet {
-        let body = &self.program.module.functions[function];
+        let module = &self.program.module;
+        let body = &module.functions[function];
         let row = |it: explain::Statement| {
             let label = matches!(it.anchor, Anchor::Header | Anchor::Join(_));
             Row { text: it.text, at: at(it.span), label }
         };
-        let rows = explain::listing(&self.program.module, function).into_iter().map(row);
+        let rows = explain::listing(module, module, function).into_iter().map(row);
         let mut sheet = Sheet { rows: rows.collect(), ..Sheet::default() };
         let sources: Vec<&Name> = body.frames.iter().map(|frame| &frame.function).collect();
         let is_here = |decision: &&Decision| {
@@ -226,12 +226,15 @@ impl<'a> Atlas<'a> {
             let row = self.rows.get(&(function, it.anchor)).copied().filter(|_| is_numbered);
             let role = match it.anchor {
                 Anchor::Header | Anchor::Join(_) => Role::Label,
-                Anchor::Instruction(_) if row.is_none() => Role::Added,
+                _ if it.is_added => Role::Added,
                 _ => Role::Own,
             };
             (it.text, at(it.span), role, row, it.is_cold)
         };
-        explain::listing(instrumented, function).into_iter().map(row).collect()
+        explain::listing(&self.program.module, instrumented, function)
+            .into_iter()
+            .map(row)
+            .collect()
     }
 
     fn verdict(&self, sheet: &mut Sheet, decision: Decision) -> usize {

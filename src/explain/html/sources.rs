@@ -3,12 +3,14 @@
 
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
-use usher_ir::{FileId, Function, Module, SourceFile, Span};
+use usher_ir::{FileId, Function, Module, Name, SourceFile, Span};
 
 /// Inlined lines that are further apart than this are shown as separate passages.
 const WIDEST_GAP: u32 = 3;
 /// The same for a function's own lines, between which there may be comments and removed code.
 const WIDEST_OWN_GAP: u32 = 80;
+/// So many lines after a passage are given too, since they may hold its closing braces.
+const LINES_AFTER: u32 = 3;
 
 #[derive(Clone, Copy, Serialize)]
 pub struct Lines {
@@ -42,6 +44,18 @@ pub fn ranges(body: &Function) -> Vec<Lines> {
     ranges
 }
 
+/// The functions that were inlined into this one, each with its first line that has code there.
+pub fn inlined(body: &Function) -> Vec<(&Name, (FileId, u32))> {
+    let mut firsts = BTreeMap::new();
+    let locs = body.placed().map(|inst| body.insts[inst].loc);
+    for loc in locs.filter(|loc| loc.frame.index() > 0 && loc.span.line > 0) {
+        let line = (loc.span.file, loc.span.line);
+        let first = firsts.entry(&body.frames[loc.frame].function).or_insert(line);
+        *first = line.min(*first);
+    }
+    firsts.into_iter().collect()
+}
+
 fn passages(spans: impl Iterator<Item = Span>, widest_gap: u32) -> Vec<Lines> {
     let mut passages: Vec<Lines> = Vec::new();
     for (file, line) in spans.map(|span| (span.file, span.line)).collect::<BTreeSet<_>>() {
@@ -58,7 +72,7 @@ pub fn files<'a, 'r>(module: &'a Module, ranges: impl Iterator<Item = &'r Lines>
     let mut wanted = vec![BTreeSet::new(); module.files.len()];
     for range in ranges {
         if let Some(lines) = wanted.get_mut(range.file.index()) {
-            lines.extend(range.first..=range.last);
+            lines.extend(range.first..=range.last.saturating_add(LINES_AFTER));
         }
     }
     let file = |(source, wanted): (&'a SourceFile, BTreeSet<u32>)| {
@@ -78,7 +92,7 @@ fn read(source: &SourceFile) -> Vec<String> {
     let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten().unwrap_or_default();
     let lines: Vec<String> = String::from_utf8_lossy(&bytes).lines().map(String::from).collect();
     let letters = |text: &str| text.bytes().filter(u8::is_ascii_alphanumeric).collect::<Vec<_>>();
-    let agrees = |(&number, known): (&u32, &usher_ir::Name)| {
+    let agrees = |(&number, known): (&u32, &Name)| {
         let line = (number as usize).checked_sub(1).and_then(|index| lines.get(index));
         line.is_some_and(|line| letters(line) == letters(known))
     };

@@ -1,6 +1,6 @@
 // What stands around the panes: the title, the stages and levels with their counts, Γ's slider and the theme.
 
-import { STAGE, index, piecesOf, placeName } from "./data.js";
+import { STAGE, homeOf, index, piecesOf } from "./data.js";
 import { byId, counted, html, inputById } from "./dom.js";
 
 const STAGE_NAMES = ["TinyC", "Points-to", "Memory SSA", "Value flow", "Γ", "Plan"];
@@ -72,10 +72,9 @@ function stageCounts(view) {
 /** @param {View} view */
 export function drawControls(view) {
   const { entry, stage, level } = view;
-  const [own] = entry.ranges;
   document.title = `${entry.name} · usher explain`;
   byId("name").textContent = entry.name;
-  byId("where").textContent = `${own ? `${placeName([own.file, own.first])}, ` : ""}-O${index.optimize}`;
+  byId("where").textContent = [...homeOf(entry), `-O${index.optimize}`].join(", ");
   byId("tinyc-title").textContent = `TinyC${stage >= STAGE.memorySsa && piecesOf(view) ? " with µ and χ" : ""}`;
   setRadios("stages", stage, stageCounts(view).map((text) => [text]));
   setRadios("levels", level, entry.counts.map((it) => [html("b", "", String(it.checks)), ` · ${it.propagations}`]));

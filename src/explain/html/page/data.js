@@ -81,9 +81,32 @@ export function holderOf(line) {
   return holders.find((entry) => passageOf(entry, line) === 0) ?? holders.at(0);
 }
 
+/** @param {number} file */
+export function fileName(file) {
+  return index.files[file]?.path.split("/").pop() ?? "?";
+}
+
 /** @param {At | Line} at */
 export function placeName([file, line]) {
-  return `${index.files[file]?.path.split("/").pop() ?? "?"}:${line}`;
+  return `${fileName(file)}:${line}`;
+}
+
+/**
+ * Where a function starts, if it has source text.
+ * @param {Entry} entry
+ */
+export function homeOf({ ranges }) {
+  return ranges.slice(0, 1).map(({ file, first }) => placeName([file, first]));
+}
+
+/**
+ * A line's text before, at and after a place. Columns count bytes.
+ * @param {At} at
+ */
+export function splitLine([file, line, column, length]) {
+  const bytes = new TextEncoder().encode(index.files[file]?.lines[line] ?? "");
+  const cuts = column === 0 ? [0, 0, 0, bytes.length] : [0, column - 1, column - 1 + length, bytes.length];
+  return [0, 1, 2].map((part) => new TextDecoder().decode(bytes.subarray(cuts[part], cuts[part + 1])));
 }
 
 /**

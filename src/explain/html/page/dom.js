@@ -56,7 +56,7 @@ export function fill(parent, children) {
 export function reveal(pane, element) {
   if (!element) return;
   const [frame, box] = [pane.getBoundingClientRect(), element.getBoundingClientRect()];
-  if (box.top < frame.top || box.bottom > frame.top + pane.clientHeight) {
+  if (box.top < frame.top - 1 || box.bottom > frame.top + pane.clientHeight) {
     pane.scrollTop += box.top - frame.top - Math.max(0, pane.clientHeight - box.height) / 3;
   }
   if (box.left < frame.left - 1 || box.right > frame.left + pane.clientWidth + 1) {
@@ -69,5 +69,5 @@ export function reveal(pane, element) {
  * @param {string} noun
  */
 export function counted(count, noun) {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -1,12 +1,12 @@
 // The pane with the value-flow graph. Its pieces come laid out.
 
 import { STAGE, chosenVerdicts, entries, isOnLine, nodeKey, piecesOf } from "./data.js";
-import { inputById, svg } from "./dom.js";
+import { html, inputById, svg } from "./dom.js";
 import { Pane } from "./pane.js";
 import { drawEdge, drawNode, setGamma } from "./shapes.js";
 
 /** A piece shrinks to fit the pane, but only while its names can be read. */
-const SMALLEST_SCALE = 0.75;
+const SMALLEST_SCALE = 0.8;
 
 export class Graph {
   /** @type {{ node: GraphNode, element: Element }[]} */
@@ -22,7 +22,10 @@ export class Graph {
     this.pane = new Pane("graph", choose);
     const open = () => {
       const link = this.pane.active?.choice.node?.link;
-      if (link && entries.has(link[0])) follow(link);
+      if (!link || !entries.has(link[0])) return;
+      // Otherwise a ghost would stay in sight, in place of its node.
+      this.pane.active = undefined;
+      follow(link);
     };
     this.pane.element.addEventListener("dblclick", open);
     this.pane.element.addEventListener("keydown", (event) => {
@@ -68,15 +71,17 @@ export class Graph {
    * @param {boolean} showsCuts
    */
   #drawPiece({ size: [width, height], nodes, edges }, showsCuts) {
-    const picture = svg("svg", { width, viewBox: `0 0 ${width} ${height}`, role: "group" });
-    picture.style.minWidth = `${width * SMALLEST_SCALE}px`;
+    const picture = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "group" });
     for (const edge of edges) {
       const element = picture.appendChild(drawEdge({ ...edge, cut: edge.cut && showsCuts }));
       this.#edges.push({ from: nodes[edge.from], to: nodes[edge.to], edge, element });
     }
     const downward = [...nodes].sort((a, b) => a.centre[1] - b.centre[1] || a.centre[0] - b.centre[0]);
     for (const node of downward) this.#nodes.push({ node, element: picture.appendChild(drawNode(node)) });
-    return picture;
+    const frame = html("div", "piece", picture);
+    frame.style.width = `clamp(${width * SMALLEST_SCALE}px, 100%, ${width}px)`;
+    frame.style.aspectRatio = `${width} / ${height}`;
+    return frame;
   }
 
   /**
@@ -111,7 +116,7 @@ export class Graph {
         if (node) return it.node !== undefined && nodeKey(it.node) === nodeKey(node);
         return row === undefined ? it.line !== undefined && isOnLine(it.line, line) : it.row === row;
       },
-      (it) => (node ? it.node === node : !it.node?.ghost && it.node?.shape === "check"),
+      (it) => (node ? it.node === node : !it.node?.ghost && (row !== undefined || it.node?.shape === "check")),
     );
     const paths = view.stage < STAGE.gamma ? [] : chosenVerdicts(view, choice).flatMap((it) => it.path);
     const steps = [...new Set(paths)].map((number) => view.sheet.remarks[number]);

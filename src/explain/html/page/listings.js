@@ -1,6 +1,6 @@
 // The three panes of text: the source, TinyC and the instrumented code.
 
-import { MARKS, STAGE, costliest, grouped, index, isOnLine, verdictsOf } from "./data.js";
+import { MARKS, STAGE, costliest, grouped, index, isOnLine, placeName, splitLine, verdictsOf } from "./data.js";
 import { counted, html, inputById } from "./dom.js";
 
 /** @import { Item, Pane } from "./pane.js" */
@@ -26,9 +26,10 @@ export function drawSource(pane, view) {
   const items = [];
   const children = [];
   for (const { file, first, last } of view.entry.ranges) {
-    const { path, lines } = index.files[file];
-    if (items.length > 0) children.push(html("div", "divider", path.split("/").pop() ?? path));
-    for (let line = first; line <= last; line++) {
+    const { lines } = index.files[file];
+    if (items.length > 0) children.push(html("div", "divider", `from ${placeName([file, first])}`));
+    // A closing brace has no code, but a reader misses it.
+    for (let line = first; line <= last || (lines[line - 1] !== "}" && lines[line]?.trim() === "}"); line++) {
       const text = lines[line];
       if (text === undefined) continue;
       const mark = outcomeMark(verdicts.get(`${file}:${line}`) ?? []);
@@ -37,7 +38,7 @@ export function drawSource(pane, view) {
       children.push(element);
     }
   }
-  if (items.length > 0) pane.show(items, children);
+  if (items.length > 0) pane.showRows(items, children);
   else pane.showNothing("This function has no source text.");
 }
 
@@ -53,13 +54,8 @@ export function selectSource(pane, view, { line, row }) {
   pane.select((it) => it.line !== undefined && isOnLine(it.line, line));
   const text = pane.active?.element.querySelector(".text");
   if (!text || row === undefined) return;
-  const [, , column, length] = view.sheet.rows[row].at;
-  if (column === 0 || length === 0) return;
-  // Columns count bytes.
-  const bytes = new TextEncoder().encode(text.textContent);
-  const cuts = [0, column - 1, column - 1 + length, bytes.length];
-  const [before, own, after] = [0, 1, 2].map((part) => new TextDecoder().decode(bytes.subarray(cuts[part], cuts[part + 1])));
-  text.replaceChildren(before, html("mark", "", own), after);
+  const [before, own, after] = splitLine(view.sheet.rows[row].at);
+  if (own) text.replaceChildren(before, html("mark", "", own), after);
 }
 
 /**
@@ -80,13 +76,15 @@ export function drawTinyC(pane, view) {
   const inSsa = new Map(stage >= STAGE.memorySsa ? sheet.annotations[level.memorySsa] : []);
   const targets = new Map(stage === STAGE.pointsTo ? sheet.annotations[level.pointsTo] : []);
   const verdicts = grouped(stage === STAGE.plan ? verdictsOf(view) : [], (it) => it.row);
-  pane.show(
+  pane.showRows(
     sheet.rows.map(({ text, at, label }, row) => {
       const own = verdicts.get(row) ?? [];
-      const body = html("span", "text", ...withEffects(inSsa.get(row) ?? text));
+      const [statement, ...phis] = (inSsa.get(row) ?? text).split("\n");
+      const body = html("span", "text", ...withEffects(statement));
       const rules = [...new Set(own.flatMap((it) => it.rules))].filter((rule) => !QUIET_RULES.includes(rule));
       if (targets.has(row)) body.append(" ", html("span", "effect", `→ ${targets.get(row)}`));
       if (rules.length > 0) body.append(" ", html("span", `rule ${costliest(own) ?? "followed"}`, rules[0]));
+      body.append(...phis.map((phi) => html("span", "effect phi", phi.trim())));
       const element = html("div", label ? "row label" : "row", outcomeMark(own), body);
       return { element, choice: { row, line: [at[0], at[1]] } };
     }),
@@ -112,7 +110,9 @@ export function drawCode(pane, { sheet, stage, level }) {
   const items = [];
   const children = [];
   let hidden = 0;
-  for (const [code, [text, at, role, row, isCold]] of sheet.code[sheet.levels[level].code].entries()) {
+  // Cold blocks come last, as they do in the machine code.
+  const rows = [...sheet.code[sheet.levels[level].code].entries()].sort(([, a], [, b]) => Number(a[4]) - Number(b[4]));
+  for (const [code, [text, at, role, row, isCold]] of rows) {
     if (isCold && !showsCold) {
       hidden += Number(role === "label");
       continue;
@@ -123,7 +123,7 @@ export function drawCode(pane, { sheet, stage, level }) {
     children.push(element);
   }
   if (hidden > 0) children.push(html("div", "divider", `and ${counted(hidden, "cold block")}`));
-  pane.show(items, children);
+  pane.showRows(items, children);
 }
 
 /**

@@ -12,6 +12,8 @@ import { drawWhy } from "./why.js";
 
 /** A function with more rows than this opens with only the parts of its graph that have a ⊥. */
 const LARGE_FUNCTION = 300;
+/** One with more than this opens with its cold blocks hidden. */
+const SMALL_FUNCTION = 40;
 
 class Explorer {
   /** @type {Choice} */
@@ -95,6 +97,7 @@ class Explorer {
    */
   show(entry, { row, line }, sheet) {
     inputById("only-bottom").checked = sheet.rows.length > LARGE_FUNCTION;
+    inputById("cold").checked = sheet.rows.length <= SMALL_FUNCTION;
     this.choice = {};
     for (const pane of [this.source, this.tinyc, this.code, this.graph.pane]) pane.element.scrollTo(0, 0);
     this.change({ entry, sheet });
@@ -141,10 +144,14 @@ function setUpKeys(explorer) {
     n: () => explorer.spread(explorer.taken + 1),
     k: () => explorer.chooseCheck(-1),
     j: () => explorer.chooseCheck(1),
+    w: () => byId("wide").click(),
     t: switchTheme,
     "?": showKeys,
   };
-  ["source", "tinyc", "graph", "code", "why"].forEach((id, number) => (keys[number + 1] = () => byId(id).focus()));
+  for (const stage of Object.values(STAGE)) keys[stage + 1] = () => explorer.change({ stage });
+  for (const [key, id] of Object.entries({ s: "source", c: "tinyc", g: "graph", i: "code", y: "why" })) {
+    keys[key] = () => byId(id).focus();
+  }
   document.addEventListener("keydown", (event) => {
     // On many keyboards, brackets are typed with AltGr.
     const isCommand = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
@@ -185,6 +192,7 @@ async function start() {
   );
   setUpKeys(explorer);
   for (const id of ["only-bottom", "cold"]) byId(id).addEventListener("change", () => explorer.change({}));
+  byId("wide").addEventListener("change", () => explorer.choose(explorer.choice));
   byId("step").addEventListener("input", () => explorer.spread(inputById("step").valueAsNumber));
   byId("step-back").addEventListener("click", () => explorer.spread(explorer.taken - 1));
   byId("step-on").addEventListener("click", () => explorer.spread(explorer.taken + 1));

@@ -3,6 +3,8 @@
 import { byId, fill, html, reveal } from "./dom.js";
 
 const PAGE_OF_ITEMS = 15;
+/** The browser lays out only the chunks that are in sight. `style.css` guesses their height. */
+const CHUNK = 50;
 
 /** @type {Record<string, number | undefined>} */
 const MOVES = { ArrowUp: -1, ArrowDown: 1, PageUp: -PAGE_OF_ITEMS, PageDown: PAGE_OF_ITEMS, Home: -Infinity, End: Infinity };
@@ -48,13 +50,23 @@ export class Pane {
    * @param {Item[]} items in the order that the arrow keys take
    * @param {Element[]} children
    */
-  show(items, children = items.map((item) => item.element)) {
+  show(items, children) {
     [this.items, this.active] = [items, undefined];
     items.forEach(({ element }, number) => {
       element.id = `${this.element.id}-${number}`;
       element.setAttribute("role", "option");
     });
     fill(this.element, children);
+  }
+
+  /**
+   * @param {Item[]} items
+   * @param {Element[]} rows the items' elements, and what stands between them
+   */
+  showRows(items, rows = items.map((item) => item.element)) {
+    const chunks = [];
+    for (let start = 0; start < rows.length; start += CHUNK) chunks.push(html("div", "chunk", ...rows.slice(start, start + CHUNK)));
+    this.show(items, chunks);
   }
 
   /** @param {string} text why there is nothing to show */
@@ -78,6 +90,16 @@ export class Pane {
     }
     this.active?.element.classList.add("active");
     this.element.setAttribute("aria-activedescendant", this.active?.element.id ?? "");
-    reveal(this.element, this.active?.element);
+    const revealActive = () => {
+      // A node is best read with the part of the graph that leads to it.
+      const piece = this.active?.element.closest(".piece");
+      if (piece && piece.clientHeight <= this.element.clientHeight && piece.clientWidth <= this.element.clientWidth) {
+        reveal(this.element, piece);
+      }
+      reveal(this.element, this.active?.element);
+    };
+    revealActive();
+    // The chunks that have come into sight take their true heights in the next frame.
+    requestAnimationFrame(() => setTimeout(revealActive));
   }
 }

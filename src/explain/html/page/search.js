@@ -1,12 +1,12 @@
 // Finds functions by name or file, and lines by `file:line` or by their text.
 
-import { holderOf, index, placeName } from "./data.js";
+import { fileName, holderOf, homeOf, index, placeName } from "./data.js";
 import { byId, counted, fill, html, inputById, reveal } from "./dom.js";
 
 const MOST_FUNCTIONS = 200;
 const MOST_LINES = 50;
 
-/** @typedef {{ entry: Entry, line?: Line }} Hit */
+/** @typedef {{ entry: Entry, name?: string, line?: Line }} Hit One with both a name and a line is an inlined copy. */
 
 /**
  * The closest names first, and among equals the function with the most checks left.
@@ -15,15 +15,17 @@ const MOST_LINES = 50;
  * @returns {Hit[]}
  */
 function functionHits(query, level) {
-  /** @param {Entry} entry */
-  const closeness = ({ name, ranges }) => {
-    const [own, file] = [name.toLowerCase(), ranges[0] ? placeName([ranges[0].file, 0]).toLowerCase() : ""];
-    return [own === query, own.startsWith(query), own.includes(query), file.slice(0, -2).includes(query)].indexOf(true);
-  };
-  return index.functions
-    .map((entry) => ({ entry, closeness: closeness(entry) }))
-    .filter((hit) => hit.closeness >= 0)
-    .sort((a, b) => a.closeness - b.closeness || b.entry.counts[level].checks - a.entry.counts[level].checks);
+  /** @type {(name: string, file: string) => number} */
+  const closeness = (name, file) => [name === query, name.startsWith(query), name.includes(query), file.includes(query)].indexOf(true);
+  const hits = index.functions.flatMap((entry) => {
+    const file = entry.ranges.length ? fileName(entry.ranges[0].file).toLowerCase() : "";
+    const own = { entry, name: entry.name, rank: closeness(entry.name.toLowerCase(), file) * 2 };
+    const copies = entry.inlined.map(([name, line]) => ({ entry, name, line, rank: closeness(name.toLowerCase(), "") * 2 + 1 }));
+    return query ? [own, ...copies] : [own];
+  });
+  return hits
+    .filter((hit) => hit.rank >= 0)
+    .sort((a, b) => a.rank - b.rank || b.entry.counts[level].checks - a.entry.counts[level].checks);
 }
 
 /**
@@ -51,12 +53,12 @@ function lineHits(query) {
  * @param {Hit} hit
  * @param {number} level
  */
-function hitRow({ entry, line }, level) {
-  const [own] = entry.ranges;
-  const [name, detail] = line
-    ? [index.files[line[0]].lines[line[1]]?.trim() ?? "", `${entry.name}, ${placeName(line)}`]
-    : [entry.name, `${own ? `${placeName([own.file, own.first])}, ` : ""}${counted(entry.counts[level].checks, "check")}`];
-  return html("div", line ? "hit" : "hit function", html("code", "", name), html("span", "place", detail));
+function hitRow({ entry, name, line }, level) {
+  const title = name ?? (line && index.files[line[0]].lines[line[1]]?.trim()) ?? "";
+  const details = line
+    ? [`${name ? "inlined into " : ""}${entry.name}`, placeName(line)]
+    : [...homeOf(entry), counted(entry.counts[level].checks, "check")];
+  return html("div", name ? "hit function" : "hit", html("code", "", title), html("span", "place", details.join(", ")));
 }
 
 /**
@@ -81,10 +83,11 @@ export function setUpSearch(level, open) {
     input.setAttribute("aria-activedescendant", hits.length ? `hit-${position}` : "");
     reveal(list, list.children[position]);
   };
+  const leave = () => byId(byId("source").offsetParent ? "source" : "tinyc").focus();
   /** @param {Hit} hit */
   const accept = (hit) => {
     input.value = "";
-    byId("source").focus();
+    leave();
     open(hit);
   };
   const search = () => {
@@ -114,7 +117,7 @@ export function setUpSearch(level, open) {
     if (event.key === "ArrowDown") moveTo(position + 1);
     else if (event.key === "ArrowUp") moveTo(position - 1);
     else if (event.key === "Enter" && hits.length > 0) accept(hits[position]);
-    else if (event.key === "Escape") byId("source").focus();
+    else if (event.key === "Escape") leave();
     else return;
     event.preventDefault();
   });

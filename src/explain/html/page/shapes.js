@@ -95,7 +95,7 @@ export function drawLegend(parent) {
       mark("kept", MARKS.kept, "kept"),
       mark("slow", MARKS.slow, "slow version only"),
       mark("removed", MARKS.removed, "removed"),
-      mark("added", "+", "shadow code"),
+      mark("added", "+", "added code"),
       mark("effect", "µ", "may read"),
       mark("effect", "χ", "may write"),
     ],

@@ -23,6 +23,7 @@ interface Entry {
   id: number;
   name: string;
   ranges: Passage[];
+  inlined: [name: string, line: Line][];
   counts: Counts[];
 }
 

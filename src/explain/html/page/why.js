@@ -1,6 +1,6 @@
 // The pane that puts the decisions about the selection into words. The words are the compiler's.
 
-import { MARKS, STAGE, chosenVerdicts, entries, holderOf, index, placeName } from "./data.js";
+import { MARKS, STAGE, chosenVerdicts, entries, holderOf, index, placeName, splitLine } from "./data.js";
 import { byId, counted, fill, html } from "./dom.js";
 
 /** What each stage before the last does. */
@@ -31,12 +31,20 @@ function placeButton(place, visit, words = place.at ? placeName(place.at) : "") 
 }
 
 /**
+ * The compiler quotes source text between backticks.
+ * @param {string} text
+ */
+function prose(text) {
+  return html("span", "", ...text.split(/`(.*?)`/).map((part, number) => (number % 2 ? html("code", "", part) : part)));
+}
+
+/**
  * @param {Remark} note
  * @param {string} lead
  * @param {Visit} visit
  */
 function noteLine(note, lead, visit) {
-  return html("p", "note", html("b", "", lead), note.text, " ", placeButton(note, visit));
+  return html("p", "note", html("b", "", lead), prose(note.text), " ", placeButton(note, visit));
 }
 
 /**
@@ -46,7 +54,7 @@ function noteLine(note, lead, visit) {
  */
 function pathTable(path, isOpen, visit) {
   const rows = path.map((step) => {
-    const cells = [html("code", "", step.name ?? ""), step.text, placeButton(step, visit)];
+    const cells = [html("code", "", step.name ?? ""), prose(step.text), placeButton(step, visit)];
     return html("tr", "", ...cells.map((cell) => html("td", "", cell)));
   });
   const summary = html("summary", "", html("b", "", "⊥"), `, by a path of ${counted(path.length, "step")} from F`);
@@ -70,6 +78,8 @@ function verdictCard({ sheet, stage }, verdict, isFirst, visit) {
   }
   head.append(html("code", "", verdict.statement));
   if (operation && stage === STAGE.plan) head.append("⇒", html(outcome === "removed" ? "del" : "code", "", operation));
+  const [, quote] = splitLine(verdict.at);
+  if (quote && !index.files[verdict.at[0]].path.endsWith(".tinyc")) head.append(html("code", "quote", `// ${quote}`));
   if (inlinedAt) head.append(html("span", "place", `inlined at ${placeName(inlinedAt)}`));
   const card = html("article", "", head);
   for (const note of verdict.notes.map((number) => sheet.remarks[number])) {

@@ -67,6 +67,14 @@ impl<'a> Names<'a> {
         Names { module, function, params, values, slots, variables }
     }
 
+    /// Gives each instruction's result another word, which need not read back.
+    pub fn renamed(mut self, rename: impl Fn(Value, &str) -> String) -> Names<'a> {
+        for (value, name) in self.values.iter_mut_enumerated() {
+            *name = name.as_deref().map(|name| rename(value, name));
+        }
+        self
+    }
+
     /// A value as an operand: `x`, `_3`, `10`, `@global` or `&slot`.
     pub fn value(&self, value: Value) -> String {
         self.operand(value, self.ty(value))
