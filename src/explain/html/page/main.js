@@ -96,7 +96,7 @@ class Explorer {
    * @param {Sheet} sheet
    */
   show(entry, { row, line }, sheet) {
-    inputById("only-bottom").checked = sheet.rows.length > LARGE_FUNCTION;
+    inputById("only-bottom").checked = document.body.classList.toggle("large", sheet.rows.length > LARGE_FUNCTION);
     inputById("cold").checked = sheet.rows.length <= SMALL_FUNCTION;
     this.choice = {};
     for (const pane of [this.source, this.tinyc, this.code, this.graph.pane]) pane.element.scrollTo(0, 0);

@@ -3,7 +3,7 @@
 import { byId, fill, html, reveal } from "./dom.js";
 
 const PAGE_OF_ITEMS = 15;
-/** The browser lays out only the chunks that are in sight. `style.css` guesses their height. */
+/** In a large function, the browser lays out only the chunks that are in sight. `style.css` guesses their height. */
 const CHUNK = 50;
 
 /** @type {Record<string, number | undefined>} */

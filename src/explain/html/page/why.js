@@ -83,6 +83,8 @@ function verdictCard({ sheet, stage }, verdict, isFirst, visit) {
   if (inlinedAt) head.append(html("span", "place", `inlined at ${placeName(inlinedAt)}`));
   const card = html("article", "", head);
   for (const note of verdict.notes.map((number) => sheet.remarks[number])) {
+    // The other notes are on the plan.
+    if (stage !== STAGE.plan && note.name && gamma !== "⊤" && !note.name.endsWith("update")) continue;
     const lead = note.name ?? (gamma === "⊤" ? gamma : "");
     card.append(noteLine(note, lead && `${lead}: `, visit));
   }
