@@ -239,6 +239,8 @@ pub struct Switch {
     /// The least and greatest bits of each case, read as unsigned, in order.
     pub cases: Vec<(u128, u128, LabelId)>,
     pub default: Option<LabelId>,
+    /// The value is of an enumeration, and each member has a case.
+    pub is_exhaustive: bool,
     pub body: Stmt,
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Checked, Checker};
 use crate::tree::{Label, LabelId, Scope, StmtKind, Switch};
-use crate::types::Type;
+use crate::types::{Kind, Type};
 use lang_c::ast::{self, SwitchStatement};
 use lang_c::span::Node;
 use std::collections::BTreeMap;
@@ -19,7 +19,12 @@ pub(super) struct SwitchState {
 
 impl<'a> Checker<'a> {
     pub(super) fn switch(&mut self, node: &'a SwitchStatement) -> Checked<StmtKind> {
-        let value = self.value(&node.expression).and_then(|value| match value.ty.is_integer() {
+        let value = self.value(&node.expression);
+        let enumeration = value.as_ref().ok().and_then(|value| match &value.ty.kind {
+            Kind::Enum(enumeration) => Some(enumeration.clone()),
+            _ => None,
+        });
+        let value = value.and_then(|value| match value.ty.is_integer() {
             true => Ok(value.promote()),
             false => self.fail(value.span, format!("cannot switch on `{}`", value.ty)),
         });
@@ -33,8 +38,14 @@ impl<'a> Checker<'a> {
         self.state().switches.push(switch);
         let body = self.statement(&node.statement);
         let SwitchState { cases, default, .. } = self.state().switches.pop().expect("pushed above");
+        let value = value?;
+        let mask = u128::MAX >> (128 - 8 * value.ty.size().unwrap_or(1));
+        let has_case = |bits| cases.range(..=bits).next_back().is_some_and(|case| bits <= case.1.0);
+        let members = enumeration.as_ref().and_then(|it| it.body.get());
+        let is_exhaustive =
+            members.is_some_and(|it| it.enumerators.iter().all(|it| has_case(it.1 as u128 & mask)));
         let cases = cases.into_iter().map(|(low, (high, label))| (low, high, label)).collect();
-        Ok(StmtKind::Switch(Box::new(Switch { value: value?, cases, default, body })))
+        Ok(StmtKind::Switch(Box::new(Switch { value, cases, default, is_exhaustive, body })))
     }
 
     pub(super) fn label(&mut self, node: &'a Node<ast::Label>) -> Checked<LabelId> {

@@ -197,6 +197,7 @@ impl Emitter<'_, '_> {
     fn switch(&mut self, switch: &Switch) {
         let (value, span, exit) = (self.value(&switch.value), switch.value.span, self.new_block());
         self.check(value, Use::Branch, span);
+        let mut stray = None;
         let terminator = if let Some(bits) = switch.value.as_constant() {
             let case = switch.cases.iter().find(|(low, high, _)| (low..=high).contains(&&bits));
             let label = case.map(|&(_, _, label)| label).or(switch.default);
@@ -204,10 +205,19 @@ impl Emitter<'_, '_> {
         } else {
             let case = |&(low, high, label)| Case { low, high, target: self.edge_to(label, span) };
             let cases = switch.cases.iter().map(case).collect();
+            let is_complete = switch.is_exhaustive && switch.default.is_none();
+            stray = is_complete.then(|| self.new_block());
             let default = switch.default.map_or(exit, |label| self.edge_to(label, span));
+            let default = stray.unwrap_or(default);
             Terminator::Switch { value, cases, default }
         };
         self.terminate(terminator, span);
+        // A value that is no member of its enumeration is allowed, but seldom meant.
+        if let Some(edge) = stray {
+            self.function.blocks[edge].cold = true;
+            let next = std::mem::replace(&mut self.block, edge);
+            self.continue_in(next, Terminator::Jump(exit), span);
+        }
         self.breaks.push(Target { block: exit, scope: self.scope });
         self.statement(&switch.body);
         self.breaks.pop();
