@@ -3,6 +3,7 @@
 
 mod compilers;
 mod config;
+mod faults;
 mod files;
 mod measure;
 mod options;
@@ -22,6 +23,7 @@ fn main() -> ExitCode {
     let task = match arguments.next_if(|word| !word.starts_with('-')).as_deref() {
         None => Ok(benchmark as fn(&Options) -> _),
         Some("plant") => Ok(plant::plant as _),
+        Some("faults") => Ok(faults::compare as _),
         Some("report") => Ok(report_again as _),
         Some(word) => Err(format!("unknown command '{word}'; try --help")),
     };

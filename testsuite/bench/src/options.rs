@@ -7,7 +7,7 @@ use usher_bench::{PROGRAMS, Program};
 const HELP: &str = "\
 Builds real libraries with clang and with usher, compares their output, and prints the costs.
 
-usage: cargo run -p usher-bench -- [report | plant] [OPTION]...
+usage: cargo run -p usher-bench -- [report | plant | faults] [OPTION]...
 
   --parts LIST      of libraries,start,growth (default: all of them)
   --programs LIST   of zlib,bzip2,lua,sqlite,lz4,zstd (default: all of them)
@@ -34,6 +34,9 @@ It takes --programs, -O, --usher, --clang, --folder and:
 
   --bugs N          stop at this many bugs that clang -O0 reports (default: 100)
   --seed N          chooses the order of the lines (default: 1)
+
+With `faults`, plants leaks, double frees and uses after free, and counts those that `usher check`,
+clang --analyze and gcc -fanalyzer find. It takes --programs, --seed, --usher, --clang and --folder.
 
 example: cargo run -p usher-bench -- --parts libraries --programs lua,zlib --configs msan,plain,all
 ";
