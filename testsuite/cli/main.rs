@@ -1,6 +1,7 @@
 //! Tests that use `usher` as a person or a build tool does, each in a folder of its own.
 
 mod build_tools;
+mod check;
 mod diff;
 mod documents;
 mod explain;

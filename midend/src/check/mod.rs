@@ -1,16 +1,18 @@
 //! Static checks: a prepared module in, findings with the path of each value out.
 //!
-//! Each check is a source-sink problem (SVF, section 4.1), and is answered twice. `paths` follows
-//! the program's paths with their branch conditions, and what it sees happen is *likely*. `flows`
+//! Each check is a source-sink problem (SVF, section 4.1). `paths` follows the program's paths with
+//! their branch conditions, and what it sees happen with no cause for doubt is *likely*. `flows`
 //! asks only what the value-flow graph connects, and what it adds is *possible*.
 
 mod finding;
+mod flows;
 mod format;
 mod outline;
 mod paths;
 mod program;
 mod rules;
 mod summary;
+mod unfreed;
 
 pub use finding::{Check, Confidence, Extent, Finding, Step};
 pub use rules::{Rules, RulesError};
@@ -18,6 +20,7 @@ pub use rules::{Rules, RulesError};
 use crate::{Partition, points_to};
 use program::Program;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use usher_ir::{FuncId, Module};
 
@@ -69,6 +72,15 @@ pub fn check(module: &Module, options: &Options) -> Report {
     let outcomes: Vec<_> = (0..functions).into_par_iter().map(FuncId::new).map(explore).collect();
     let unfinished = outcomes.iter().filter(|outcome| !outcome.is_finished).count();
     let mut findings: Vec<_> = outcomes.into_iter().flat_map(|outcome| outcome.findings).collect();
+    if options.all && options.checks.contains(&Check::Uninit) {
+        (options.progress)("value-flow graph", 0, 0);
+        let source = |it: &Finding| it.path.iter().map(|step| step.span).collect::<Vec<_>>();
+        let uninit = findings.iter().filter(|it| it.check == Check::Uninit);
+        let known: FxHashSet<_> = uninit.flat_map(source).collect();
+        let mut more = flows::uninitialised(module, options.partition);
+        more.retain(|it| !known.contains(&it.path[0].span));
+        findings.append(&mut more);
+    }
     findings.retain(|finding| {
         options.checks.contains(&finding.check)
             && (options.all || finding.confidence == Confidence::Likely)

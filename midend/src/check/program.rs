@@ -4,6 +4,7 @@
 use super::outline::Outline;
 use super::rules::{Rule, Rules};
 use super::summary::{self, Summary};
+use super::unfreed::Unfreed;
 use crate::optimize::location::{Usage, for_each_usage};
 use crate::points_to::{Callee, PointsTo, Site, summary_of};
 use fixedbitset::FixedBitSet;
@@ -26,6 +27,7 @@ pub struct Program<'a> {
     pub shared: FixedBitSet,
     /// `main`, if every global has its initial value when that starts.
     pub entry: Option<FuncId>,
+    pub unfreed: Unfreed,
     imports: FxHashMap<&'a str, Symbol>,
 }
 
@@ -63,6 +65,7 @@ impl<'a> Program<'a> {
             constants,
             shared,
             entry: crate::borders::entry(module).filter(|_| module.constructors.is_empty()),
+            unfreed: Unfreed::new(module, points_to),
             imports: imports.map(|(symbol, data)| (&*data.name, symbol)).collect(),
         };
         program.summaries = summary::summarize(&program);
@@ -90,6 +93,10 @@ impl<'a> Program<'a> {
         let callees: Vec<_> =
             self.points_to.callees(site).iter().filter(fits).map(symbol).collect();
         if callees.is_empty() { vec![None] } else { callees }
+    }
+
+    pub fn import(&self, name: &str) -> Option<Symbol> {
+        self.imports.get(name).copied()
     }
 
     pub fn is_shared(&self, symbol: Symbol) -> bool {

@@ -59,6 +59,8 @@ pub struct Summary {
     /// It may read, write or free what these point to.
     pub touches: Params,
     pub frees: Params,
+    /// It may free or close something, whatever that is.
+    pub releases: bool,
     /// It may return what it has allocated or opened.
     pub allocates: bool,
     /// Its result is wide enough to be a pointer.
@@ -82,6 +84,7 @@ impl Summary {
         self.writes |= other.writes;
         self.members.0.iter_mut().zip(other.members.0).for_each(|(own, more)| *own |= more);
         self.globals.union_with(&other.globals);
+        self.releases |= other.releases;
         self.fetches |= other.fetches;
         self.calls_foreign |= other.calls_foreign;
     }
@@ -175,6 +178,7 @@ fn of_model(program: &Program, symbol: Symbol) -> Summary {
         }
         summary.allocates |= matches!(rule, Rule::Acquire(..));
     }
+    summary.releases = summary.frees != 0;
     summary
 }
 

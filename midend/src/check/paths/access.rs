@@ -72,7 +72,11 @@ impl<'a> Explorer<'a> {
             Content::Value(value) => return self.retyped(value, ty),
             Content::Zero => return Val::number(0),
             Content::Undefined(since) => {
-                let is_doubtful = is_indexed && self.state.left_loop > since;
+                // How much of an array is set, and how much of it is read, are seldom unrelated.
+                let mut cells = self.state.memory.cells(at.term, &EVERYWHERE).iter();
+                let is_doubtful = is_indexed
+                    && (self.state.left_loop > since
+                        || self.state.stayed_in_loop > since && cells.any(|it| it.written > 0));
                 return self.terms.undefined(ty, since, is_doubtful);
             }
             Content::Stale(before) => {
@@ -210,6 +214,9 @@ impl<'a> Explorer<'a> {
         if self.resource(data.root).is_some() || data.undefined.is_some() || data.taint.is_some() {
             self.log(What::Stores(value));
         }
+        if self.terms.root(at) != at.term {
+            self.check_counted(value);
+        }
         self.write(at, ty.bytes().into(), Content::Value(value));
     }
 
@@ -246,7 +253,18 @@ impl<'a> Explorer<'a> {
         let kept = old.iter().find_map(|cell| blurred(&self.terms, cell.content).taint());
         let inherited = self.terms[term].taint.filter(|_| old.is_empty());
         let content = taint.or(kept).or(inherited).map_or(Content::Unknown, Content::Untrusted);
-        self.state.memory.get_mut(term).write(bytes, content, self.state.length);
+        let object = self.state.memory.get_mut(term);
+        object.write(bytes.clone(), content, self.state.length);
+        // The members beside a buffer are not what untrusted text is written to.
+        let is_member = |cell: &&Cell| {
+            (2..=8).contains(&cell.size())
+                && !matches!(cell.content, Content::Zero | Content::Undefined(_))
+                && blurred(&self.terms, cell.content) == Content::Unknown
+        };
+        for cell in old.iter().filter(is_member).filter(|_| content != Content::Unknown) {
+            let part = cell.bytes.start.max(bytes.start)..cell.bytes.end.min(bytes.end);
+            object.write(part, Content::Unknown, self.state.length);
+        }
         self.lose_sight_of(&old.iter().filter_map(Cell::value).collect::<Vec<_>>());
     }
 

@@ -1,11 +1,16 @@
 //! Takes a path along the edges that its facts allow, and forks it where several do.
 
 use super::ranges::Ranges;
-use super::terms::{Val, fits};
+use super::terms::{Shape, Val, fits};
 use super::trail::What;
 use super::{Explorer, Flow, Stop};
 use smallvec::SmallVec;
-use usher_ir::{Block, Case, Op, Value};
+use usher_ir::{Block, Case, Op, Type, Value};
+
+/// The most that is taken for a header or a terminator that is added to a size.
+const SMALL: u64 = 64;
+/// How far a condition is taken apart.
+const TEST_DEPTH: u32 = 4;
 
 /// One way out of a block.
 struct Way {
@@ -69,8 +74,12 @@ impl Explorer<'_> {
         let before = before.map(|before| self.state.facts.range(&self.terms, before));
         self.state.guesses += 1;
         let left: Vec<bool> = ways.iter().map(|way| self.leaves_loop(way.target)).collect();
-        if left.contains(&true) {
+        let is_exit = left.contains(&true);
+        if is_exit {
             self.note_guessed_exit();
+        }
+        if self.tests(value, TEST_DEPTH, &|it| self.terms[it.term].shape == Shape::Skipped) {
+            self.state.blind_call = self.state.blind_call.max(self.state.frame().entered);
         }
         let start = self.state.clone();
         for (Way { target, allowed, what }, leaves_loop) in ways.into_iter().zip(left) {
@@ -79,15 +88,52 @@ impl Explorer<'_> {
                 continue;
             }
             let moment = self.log(what);
-            if before.as_ref().is_some_and(|before| before.intersection(&allowed).is_empty()) {
+            // The frontend makes this edge cold if the cases name every member of an enumeration.
+            let blocks = &self.body().blocks;
+            let is_stray = what == What::Chooses(None)
+                && blocks[target].cold
+                && !blocks[self.state.frame().block].cold;
+            if is_stray
+                || before.as_ref().is_some_and(|before| before.intersection(&allowed).is_empty())
+                || self.tests(value, TEST_DEPTH, &|it| self.has_wrapped(it))
+            {
                 self.state.doubted = moment;
             }
             if leaves_loop {
                 self.state.left_loop = moment;
+            } else if is_exit {
+                self.state.stayed_in_loop = moment;
             }
             self.postpone(target);
         }
         Err(Stop)
+    }
+
+    /// Whether a condition is, or compares, such a value.
+    fn tests(&self, condition: Val, depth: u32, is_such: &dyn Fn(Val) -> bool) -> bool {
+        let inner = |operand| depth > 0 && self.tests(operand, depth - 1, is_such);
+        is_such(condition)
+            || match self.terms[condition.term].shape {
+                Shape::Cast(_, a) => inner(a),
+                Shape::Compare(_, a, b) => inner(a) || inner(b),
+                _ => false,
+            }
+    }
+
+    /// Whether the path needs a size plus a small number to wrap around, as in `length + 1 == 0`,
+    /// or an `int` at the end of its range to pass a test against a small number.
+    fn has_wrapped(&self, value: Val) -> bool {
+        if let Shape::Compare(_, a, b) = self.terms[value.term].shape
+            && self.terms[a.term].ty == Type::I32
+            && b.as_number().is_some_and(|bound| (bound as i32).unsigned_abs() < 1 << 30)
+        {
+            let ends = Ranges::between((1 << 31) - SMALL, (1 << 31) + SMALL);
+            return self.state.facts.range(&self.terms, a).is_within(&ends);
+        }
+        let range = || self.state.facts.range(&self.terms, value);
+        self.terms[value.term].ty == Type::I64
+            && (1..=SMALL).contains(&value.offset)
+            && range().is_within(&Ranges::between(0, value.offset - 1))
     }
 
     pub(super) fn go_to(&mut self, target: Block) -> Flow {

@@ -2,7 +2,7 @@
 
 use super::schedule::hash;
 use super::state::Frame;
-use super::terms::{Shape, Val};
+use super::terms::{EVERYWHERE, Shape, Val};
 use super::trail::What;
 use super::{Explorer, Flow, Stop};
 use crate::check::summary::{self, Members, Summary, param};
@@ -79,6 +79,12 @@ impl Explorer<'_> {
         frame.context = hash((self.context(), caller.block, caller.position, callee));
         frame.inherited = self.digest().knowledge();
         frame.entered = self.log(What::Calls(callee));
+        for arg in args {
+            let cells = self.state.memory.cells(arg.term, &EVERYWHERE);
+            if let Some(since) = cells.iter().find_map(|cell| cell.content.undefined()) {
+                self.log(What::Passes(since));
+            }
+        }
         self.state.frames.push(Rc::new(frame));
         self.steps += 4;
         true
@@ -101,12 +107,15 @@ impl Explorer<'_> {
             return Err(Stop);
         }
         self.skip(args, &summary, is_foreign);
-        Ok(match callees {
+        let result = match callees {
             &[Some(symbol)] if !summary.writes && !summary.calls_foreign => {
                 self.repeatable(symbol, args, ty)
             }
-            _ => self.terms.fresh(Shape::Input, ty),
-        })
+            _ if is_foreign => self.terms.fresh(Shape::Input, ty),
+            _ => self.terms.fresh(Shape::Skipped, ty),
+        };
+        self.note_answer(result);
+        Ok(result)
     }
 
     /// Foreign code may call the functions that it is given. Gives whether there are any.

@@ -5,11 +5,12 @@
 
 use super::memory::Content;
 use super::ranges::Ranges;
-use super::resources::Status;
 use super::terms::{Shape, Term, Val, fits};
 use super::trail::Moment;
 use super::{Explorer, Flow, Stop};
-use usher_ir::{Block, Condition, Type, Value};
+use crate::check::summary;
+use crate::points_to::Site;
+use usher_ir::{Block, Condition, Op, Type, Value};
 
 /// What the laps that are followed may cost together. One with no guess in it costs 1.
 const LAPS: u32 = 128;
@@ -101,7 +102,7 @@ impl Explorer<'_> {
         if lap.is_last {
             let entered = lap.entered;
             inputs.iter_mut().for_each(|(phi, input)| *input = self.widen(*phi, *input));
-            self.forget_loop(entered);
+            self.forget_loop(to, entered.0);
         }
         Ok(())
     }
@@ -132,14 +133,28 @@ impl Explorer<'_> {
         wide
     }
 
+    /// Whether a call in the loop may free or close something, though no lap so far has.
+    fn loop_releases(&mut self, header: Block) -> bool {
+        let (program, function, body) = (self.program, self.state.frame().function, self.body());
+        let outline = &program.outlines[function];
+        let releases = |&value: &Value| match body.op(value) {
+            Op::Call(call) => {
+                let callees = program.callees(Site { function, value }, call);
+                summary::of_call(program, &program.summaries, &callees).releases
+            }
+            _ => false,
+        };
+        *self.releasing_loops.entry((function, header)).or_insert_with(|| {
+            let inside = outline.cfg.order.iter().filter(|&&it| !outline.is_outside(header, it));
+            inside.flat_map(|&block| &body.blocks[block].insts).any(releases)
+        })
+    }
+
     /// Forgets what the loop has written, and what more laps could write or free.
-    fn forget_loop(&mut self, (length, moment): (u32, Moment)) {
-        let has_released = self.state.resources.iter().any(
-            |resource| matches!(resource.status, Status::Released(release) if release.at > moment),
-        );
-        let objects = self.state.memory.objects();
-        let mut lost: Vec<Val> =
-            objects.flat_map(|it| it.1.values()).filter(|_| has_released).collect();
+    fn forget_loop(&mut self, header: Block, length: u32) {
+        let releases = self.loop_releases(header);
+        let held = self.state.memory.objects().flat_map(|it| it.1.values());
+        let mut lost: Vec<Val> = held.filter(|_| releases).collect();
         let objects = self.state.memory.objects();
         let written = objects.filter(|it| it.1.cells.iter().any(|cell| cell.written >= length));
         for term in written.map(|it| it.0).collect::<Vec<Term>>() {

@@ -19,6 +19,12 @@ pub enum Content {
     Untrusted(Moment),
 }
 
+impl Content {
+    pub fn undefined(self) -> Option<Moment> {
+        if let Content::Undefined(since) = self { Some(since) } else { None }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Cell {
     pub bytes: Range<i64>,

@@ -25,13 +25,14 @@ mod uninit;
 use super::finding::{Check, Confidence, Extent, Finding, Step};
 use super::program::Program;
 use crate::points_to::Site;
+use resources::Lenders;
 use rustc_hash::{FxHashMap, FxHashSet};
 use schedule::Schedule;
 use state::{Frame, State};
 use std::rc::Rc;
 use terms::{Shape, Terms, Val};
 use trail::{Event, Moment, Subject, Trail, What};
-use usher_ir::{FuncId, Function, Loc, Span};
+use usher_ir::{Block, FuncId, Function, Loc, Span};
 
 /// Each pass enters larger callees than the one before, for as long as the budget lasts.
 const ALLOWANCES: [usize; 3] = [100, 1_000, 50_000];
@@ -60,10 +61,15 @@ struct Explorer<'a> {
     steps: usize,
     budget: usize,
     findings: Vec<Finding>,
-    /// The confidence with which each fault has been reported.
-    reported: FxHashMap<(Check, Span), Confidence>,
+    /// The confidence with which each fault has been reported, with lenders and without.
+    reported: FxHashMap<(Check, Span, bool), Confidence>,
     /// The allocations that some path frees or hands on.
     handed_on: FxHashSet<Span>,
+    /// Each allocation with the foreign calls after which some path has freed it: they only borrow.
+    borrowers: FxHashSet<(Span, Span)>,
+    /// The leaks, by their place in `findings`, that are likely if these calls only borrow.
+    lent: Vec<(usize, Lenders)>,
+    releasing_loops: FxHashMap<(FuncId, Block), bool>,
     /// A call was not entered for want of allowance.
     has_skipped: bool,
 }
@@ -74,6 +80,7 @@ pub fn explore(program: &Program, root: FuncId, mut budget: usize) -> Outcome {
         let mut explorer = Explorer::new(program, root, budget);
         explorer.start(root, allowance);
         let is_finished = explorer.run();
+        explorer.trust_borrowers();
         for finding in &mut explorer.findings {
             let has_seen_all = is_finished && !explorer.schedule.has_dropped;
             if has_seen_all && !explorer.handed_on.contains(&finding.blame) {
@@ -118,6 +125,9 @@ impl<'a> Explorer<'a> {
             findings: Vec::new(),
             reported: FxHashMap::default(),
             handed_on: FxHashSet::default(),
+            borrowers: FxHashSet::default(),
+            lent: Vec::new(),
+            releasing_loops: FxHashMap::default(),
             has_skipped: false,
         }
     }
@@ -194,11 +204,13 @@ impl<'a> Explorer<'a> {
     }
 
     fn report(&mut self, fault: Fault) {
-        let Fault { check, confidence, at, blame, subject, end } = fault;
-        if self.reported.get(&(check, blame)).is_some_and(|&known| known <= confidence) {
+        let Fault { check, confidence, at, blame, subject, end, lenders } = fault;
+        let key = (check, blame, lenders.is_empty());
+        if self.reported.get(&key).is_some_and(|&known| known <= confidence) {
             return;
         }
-        self.reported.insert((check, blame), confidence);
+        self.reported.insert(key, confidence);
+        self.lent.extend((!lenders.is_empty()).then_some((self.findings.len(), lenders)));
         let (module, end) = (self.program.module, self.here(end));
         let path = self.trail.path(module, &self.terms, (subject, self.state.last), end);
         let extent = matches!(check, Check::Leak | Check::FileLeak).then_some(Extent::SomePaths);
@@ -215,4 +227,6 @@ struct Fault {
     subject: Subject,
     /// The message of the path's last step, which is where the explorer is.
     end: String,
+    /// The confidence holds only if none of these calls keeps the subject.
+    lenders: Lenders,
 }

@@ -31,8 +31,9 @@ const NEVER_RETURN: [&str; 10] = [
 const ALLOCATE_FOR_NULL: [(&str, usize); 2] = [("realpath", 1), ("getcwd", 0)];
 /// These allocate a line, or use the one that their first argument holds.
 const READ_LINE: [&str; 3] = ["getline", "getdelim", "__getdelim"];
-/// These give the descriptor at this position a new owner.
-const ADOPT: [(&str, usize); 3] = [("fdopen", 0), ("fdopendir", 0), ("dup2", 1)];
+/// These give the file at this position a new owner.
+const ADOPT: [(&str, usize); 5] =
+    [("fdopen", 0), ("fdopendir", 0), ("dup2", 1), ("freopen", 2), ("freopen64", 2)];
 /// These act on the descriptor that is their first argument.
 const USE_DESCRIPTOR: [&str; 12] = [
     "read",
@@ -154,6 +155,10 @@ impl Explorer<'_> {
         if let Some(&(_, position)) = ADOPT.iter().find(|entry| entry.0 == name) {
             self.lose_sight_of(invocation.arg(position).map(|arg| arg.0).as_slice());
         }
+        if name.contains("getopt") {
+            self.set_option_argument(invocation);
+        }
+        self.keep_bound(result, args);
         let is_alike = result.term == ZERO || self.terms[result.term].ty == ty;
         Ok(if is_alike { result } else { self.terms.fresh(Shape::Input, ty) })
     }
@@ -249,6 +254,16 @@ impl Explorer<'_> {
                 }
                 _ => {}
             }
+        }
+    }
+
+    /// `optarg` points into the arguments that `getopt` was given.
+    fn set_option_argument(&mut self, invocation: &Invocation) {
+        let taint = invocation.pointer(1).and_then(|words| self.terms[words.term].taint);
+        if let Some(symbol) = self.program.import("optarg") {
+            let at = self.terms.plain(Shape::Global(symbol), Type::PTR);
+            let word = self.terms.fresh_with(Shape::Input, Type::PTR, |it| it.taint = taint);
+            self.write(at, Type::PTR.bytes().into(), Content::Value(word));
         }
     }
 
@@ -367,6 +382,9 @@ impl Explorer<'_> {
         let size = match name {
             "malloc" | "realloc" | "aligned_alloc" => {
                 invocation.args.last().and_then(|it| it.as_number())
+            }
+            "calloc" => {
+                invocation.args.iter().try_fold(1u64, |size, it| size.checked_mul(it.as_number()?))
             }
             _ => None,
         };

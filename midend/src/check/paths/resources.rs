@@ -4,14 +4,18 @@ use super::ranges::Ranges;
 use super::terms::{Shape, Term, Val, ZERO};
 use super::trail::{Moment, START, Subject, What};
 use super::{Explorer, Fault};
-use crate::check::finding::{Check, Extent, Finding, quote};
+use crate::check::finding::{Check, Confidence, Extent, Finding, quote};
 use crate::check::rules::{Failure, Kind};
 use crate::points_to::Site;
+use smallvec::SmallVec;
 use std::rc::Rc;
-use usher_ir::Type;
+use usher_ir::{Span, Type};
 
 /// A program takes the descriptors up to this one for those that it started with.
 const LAST_STANDARD_DESCRIPTOR: u64 = 2;
+
+/// Calls of foreign code that were given a resource.
+pub type Lenders = SmallVec<[Span; 1]>;
 
 #[derive(Clone)]
 pub struct Resource {
@@ -24,6 +28,11 @@ pub struct Resource {
     born: Moment,
     /// The result that says whether it exists, and which results say no.
     witness: Option<(Val, Failure)>,
+    lenders: Lenders,
+    /// The result of the last of those.
+    answer: Option<Val>,
+    /// No code could free it, so it leaks even if the path loses sight of it.
+    is_doomed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -44,6 +53,23 @@ pub struct Release {
     is_doubtful: bool,
     /// The result of `realloc`, and whether the resource was held until then.
     unless_null: Option<(Val, bool)>,
+}
+
+impl Resource {
+    fn new(term: Term, kind: Kind, status: Status, site: Site) -> Resource {
+        let (born, lenders) = (START, Lenders::new());
+        Resource {
+            term,
+            kind,
+            status,
+            site,
+            born,
+            witness: None,
+            lenders,
+            answer: None,
+            is_doomed: false,
+        }
+    }
 }
 
 impl Explorer<'_> {
@@ -109,8 +135,14 @@ impl Explorer<'_> {
         let born = self.log(What::Acquires(value.term, kind));
         let site = self.site_of(self.state.frame()).expect("a call acquires");
         let witness = Some((result.unwrap_or(value), failure));
-        let resource =
-            Resource { term: value.term, kind, status: Status::Held, site, born, witness };
+        let calls: Vec<Site> = self.state.frames.iter().filter_map(|it| self.site_of(it)).collect();
+        let is_doomed = kind == Kind::Memory && self.program.unfreed.contains(site, &calls);
+        let resource = Resource {
+            born,
+            witness,
+            is_doomed,
+            ..Resource::new(value.term, kind, Status::Held, site)
+        };
         Rc::make_mut(&mut self.state.resources).push(resource);
         value
     }
@@ -118,7 +150,7 @@ impl Explorer<'_> {
     /// TinyC's own allocation, which cannot fail and need not be freed.
     pub(super) fn acquire_unwatched(&mut self, kind: Kind) -> Val {
         let value = self.acquire(kind, (Some(Val::number(0)), Failure::NonZero), None);
-        self.hand_on(value.term, Status::Gone);
+        self.retire(value.term);
         value
     }
 
@@ -129,17 +161,43 @@ impl Explorer<'_> {
     }
 
     pub(super) fn lend(&mut self, term: Term) {
-        if self.resource(term).is_some_and(|resource| matches!(self.status(resource), Status::Held))
-        {
+        let (call, status) = (self.loc.span, self.resource(term).map(|it| self.status(it)));
+        if matches!(status, Some(Status::Held | Status::Lent)) {
             self.log(What::Lends(term));
-            self.hand_on(term, Status::Lent);
+            if let Some(resource) = self.resource_mut(term) {
+                (resource.status, resource.answer) = (Status::Lent, None);
+                resource.lenders.retain(|known| *known != call);
+                resource.lenders.push(call);
+            }
+        }
+    }
+
+    /// The foreign call that the path is at has given this result.
+    pub(super) fn note_answer(&mut self, result: Val) {
+        let call = self.loc.span;
+        if self.state.resources.iter().any(|it| it.lenders.last() == Some(&call)) {
+            let lent = Rc::make_mut(&mut self.state.resources).iter_mut();
+            lent.filter(|it| it.lenders.last() == Some(&call))
+                .for_each(|it| it.answer = Some(result));
+        }
+    }
+
+    /// A foreign call may keep what it is given, unless some path frees that afterwards.
+    pub(super) fn trust_borrowers(&mut self) {
+        for (index, lenders) in &self.lent {
+            let finding = &mut self.findings[*index];
+            if !lenders.iter().all(|&call| self.borrowers.contains(&(finding.blame, call))) {
+                finding.confidence = Confidence::Possible;
+            }
         }
     }
 
     pub(super) fn hand_on(&mut self, term: Term, status: Status) {
         let Some(resource) = self.resource(term) else { return };
         if matches!(self.status(resource), Status::Held | Status::Lent) {
-            self.handed_on.insert(self.step_at(resource.site, String::new()).span);
+            if !resource.is_doomed {
+                self.handed_on.insert(self.step_at(resource.site, String::new()).span);
+            }
             self.resource_mut(term).into_iter().for_each(|resource| resource.status = status);
         } else if let Status::Released(Release {
             unless_null: Some((result, true)),
@@ -153,9 +211,18 @@ impl Explorer<'_> {
         }
     }
 
-    /// What is still held when the outermost function returns is its caller's.
+    /// What is still held when the outermost function returns is its caller's, if it has one that
+    /// could free it.
     pub(super) fn hand_on_all(&mut self) {
+        let function = self.state.frame().function;
+        let is_last = self.program.entry == Some(function)
+            || self.program.points_to.escaped_functions[function];
         for resource in self.state.resources.clone().iter() {
+            let is_open =
+                !matches!(resource.status, Status::Released(_)) && !self.has_failed(resource);
+            if is_last && resource.is_doomed && is_open {
+                self.report_leak(resource, true);
+            }
             self.hand_on(resource.term, Status::Gone);
         }
     }
@@ -177,7 +244,12 @@ impl Explorer<'_> {
             }
             _ => {}
         }
-        self.hand_on(term, Status::Gone);
+        if let Some(resource) = self.resource(term) {
+            let (site, calls) =
+                (self.step_at(resource.site, String::new()).span, resource.lenders.clone());
+            self.borrowers.extend(calls.into_iter().map(|call| (site, call)));
+            self.handed_on.insert(site);
+        }
         let is_doubtful = self.looks_counted(term);
         let at = self.log(What::Releases(term, kind));
         let unless_null =
@@ -187,7 +259,7 @@ impl Explorer<'_> {
             Some(resource) => resource.status = status,
             None => {
                 let site = self.site_of(self.state.frame()).expect("a call releases");
-                let resource = Resource { term, kind, status, site, born: START, witness: None };
+                let resource = Resource::new(term, kind, status, site);
                 Rc::make_mut(&mut self.state.resources).push(resource);
             }
         }
@@ -241,13 +313,16 @@ impl Explorer<'_> {
             blame: outer.span,
             subject: Subject::Resource(term),
             end: end.into(),
+            lenders: Lenders::new(),
         });
         self.retire(term);
     }
 
     /// One path reports one fault of a resource.
     fn retire(&mut self, term: Term) {
-        self.resource_mut(term).into_iter().for_each(|resource| resource.status = Status::Gone);
+        if let Some(resource) = self.resource_mut(term) {
+            (resource.status, resource.is_doomed) = (Status::Gone, false);
+        }
     }
 
     /// The instruction that the path is at `acts` on what `value` points to.
@@ -273,6 +348,7 @@ impl Explorer<'_> {
             blame: self.place_since(release.at, String::new()).span,
             subject: Subject::Resource(term),
             end: "used here".into(),
+            lenders: Lenders::new(),
         });
         if !is_doubtful {
             self.retire(term);
@@ -336,18 +412,23 @@ impl Explorer<'_> {
         let is_giving_up = is_returning
             && &**name == "main"
             && self.state.resources.iter().any(|it| it.kind == Kind::Memory && self.has_failed(it));
-        let is_lent = matches!(resource.status, Status::Lent);
+        // Many functions keep an argument if they succeed, and leave it to the caller if not.
+        let is_accepted = resource.answer.is_some_and(|answer| {
+            let negative = Ranges::negative(self.terms[answer.term].ty);
+            self.state.facts.recorded(answer.term).is_some_and(|it| !it.is_within(&negative))
+        });
         let end = match is_returning {
             true => format!("`{name}` returns, and nothing refers to it any more"),
             false => "the loop goes round, and nothing refers to it any more".into(),
         };
         self.report(Fault {
             check,
-            confidence: self.confidence(resource.born, is_lent || is_giving_up),
+            confidence: self.confidence(resource.born, is_accepted || is_giving_up),
             blame: at.span,
             at,
             subject: Subject::Resource(resource.term),
             end,
+            lenders: resource.lenders.clone(),
         });
     }
 }

@@ -25,6 +25,10 @@ pub struct State {
     pub doubted: Moment,
     /// When it last left a loop by guess.
     pub left_loop: Moment,
+    /// When it last went on in one by guess.
+    pub stayed_in_loop: Moment,
+    /// When it last entered a callee in which it had to guess what a skipped call gave.
+    pub blind_call: Moment,
     /// The undefined values whose use it has reported.
     pub reported: SmallVec<[Moment; 2]>,
     /// What functions that change nothing have given, by a hash of the function and its arguments.
@@ -110,6 +114,8 @@ impl State {
             last: START,
             doubted: START,
             left_loop: START,
+            blind_call: START,
+            stayed_in_loop: START,
             reported: SmallVec::new(),
             results: Rc::default(),
             sizes: SmallVec::new(),

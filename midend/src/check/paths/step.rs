@@ -9,6 +9,7 @@ use usher_ir::{Area, AtomicOp, BinaryOp, Condition, Op, Terminator, Type, Value}
 
 /// A pointer that is masked with less than this is only being asked for its alignment.
 const PAGE: u64 = 4096;
+const HEAP_ALIGNMENT: u64 = 16;
 
 impl Explorer<'_> {
     pub(super) fn step(&mut self) -> Flow {
@@ -234,16 +235,22 @@ impl Explorer<'_> {
                 let list = self.value(list);
                 self.start_variadic(list);
             }
-            Op::Check { value, kind } => {
-                let value = self.value(value);
-                self.check_defined(value, kind);
-            }
+            Op::Check { value, kind } => self.check_defined(value, kind),
             _ => {}
         }
         Ok(())
     }
 
     fn binary(&mut self, op: BinaryOp, ty: Type, a: Val, b: Val) -> Val {
+        let low_bits = match (op, b.as_number()) {
+            (BinaryOp::And, Some(kept)) => kept,
+            (BinaryOp::URem, Some(divisor)) if divisor.is_power_of_two() => divisor - 1,
+            _ => u64::MAX,
+        };
+        if ty == Type::PTR && self.terms[a.term].shape == Shape::Fresh && low_bits < HEAP_ALIGNMENT
+        {
+            return Val::number(a.offset & low_bits);
+        }
         let result = self.terms.binary(op, ty, a, b);
         let hides_pointer = match op {
             BinaryOp::And => b.as_number().is_none_or(|kept| kept >= PAGE),

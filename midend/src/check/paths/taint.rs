@@ -135,6 +135,17 @@ impl Explorer<'_> {
 
     pub(super) fn check_sinks(&mut self, model: &Model, call: &Call, args: &[Val]) {
         let invocation = Invocation { model, call, args };
+        // `execl("/bin/sh", "sh", "-c", text, NULL)` is `system` by another name.
+        if model.libc.is_some_and(|libc| libc.name.starts_with("execl")) && !model.rules.is_empty()
+        {
+            let is_shell = args.first().and_then(|&it| self.constant_string(it));
+            let is_shell = is_shell.is_some_and(|path| path.ends_with(b"sh"));
+            let flag = args.iter().position(|&it| self.constant_string(it) == Some(b"-c"));
+            let text = flag.and_then(|flag| args.get(flag + 1)).filter(|_| is_shell);
+            if let Some(since) = text.and_then(|&text| self.taint_at(text)) {
+                self.report_untrusted(since, "untrusted data", "a shell command");
+            }
+        }
         for rule in &model.rules {
             match rule {
                 Rule::Sink(place, role) => {
@@ -166,6 +177,21 @@ impl Explorer<'_> {
         }
     }
 
+    /// What `toupper` or `abs` makes of a bounded number is bounded.
+    pub(super) fn keep_bound(&mut self, result: Val, args: &[Val]) {
+        let data = &self.terms[result.term];
+        if let [number] = *args
+            && data.taint.is_some()
+            && self.terms[number.term].taint.is_some()
+            && self.terms[number.term].ty != Type::PTR
+            && self.is_bounded(number, DEPTH)
+        {
+            let huge = Ranges::between(mask(data.ty) / 4, mask(data.ty) / 2);
+            let allowed = huge.complement(data.ty);
+            self.state.facts.assume(&mut self.terms, result, &allowed);
+        }
+    }
+
     fn is_bounded(&self, number: Val, depth: u32) -> bool {
         let (data, facts) = (&self.terms[number.term], &self.state.facts);
         let greatest = mask(data.ty) / 2;
@@ -176,6 +202,7 @@ impl Explorer<'_> {
         let is_limited = facts.recorded(number.term).is_some_and(|it| !it.contains(greatest - 1));
         let inner = |operand| self.is_bounded(operand, depth - 1);
         is_limited
+            || data.before.is_some_and(inner)
             || facts.is_ordered(&self.terms, number.term)
             || match data.shape {
                 Shape::Binary(BinaryOp::And, a, b) => inner(a) || inner(b),
@@ -216,6 +243,7 @@ impl Explorer<'_> {
             blame: self.here(String::new()).span,
             subject: Subject::Untrusted(since),
             end: format!("used as {role} here"),
+            lenders: Default::default(),
         });
     }
 

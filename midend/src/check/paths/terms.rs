@@ -50,8 +50,10 @@ impl Val {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
-    /// A parameter, or the result of code that the path did not follow.
+    /// A parameter, or the result of foreign code.
     Input,
+    /// The result of a function of the module that the path did not enter.
+    Skipped,
     /// What memory held that the path had not written.
     Loaded,
     Global(Symbol),

@@ -25,6 +25,8 @@ pub enum What {
     /// The same for a `switch`. `None` is its default.
     Chooses(Option<i128>),
     Calls(FuncId),
+    /// The callee is given the address of what has been undefined since then.
+    Passes(Moment),
     Returns(Val),
     Stores(Val),
     Acquires(Term, Kind),
@@ -122,6 +124,7 @@ impl Trail {
             let what = self.0[moment].what;
             let matters = match what {
                 What::Returns(value) | What::Stores(value) => moment > first && is_subject(value),
+                What::Passes(since) => matches!(subject, Subject::Undefined(it) if it == since),
                 What::Lends(term) => is_subject(Val { term, offset: 0 }),
                 _ => births.contains(&moment),
             };
@@ -166,6 +169,7 @@ impl Trail {
             What::Chooses(Some(case)) => format!("suppose that the switch goes to case {case}"),
             What::Chooses(None) => "suppose that no case of the switch matches".into(),
             What::Calls(callee) => format!("calls `{}`", module.functions[callee].name()),
+            What::Passes(_) => "it is given the address, and leaves the value unset".into(),
             What::Returns(_) => "returned here".into(),
             What::Stores(_) => format!("stored in {}", text("memory")),
             What::Acquires(_, Kind::Memory) => format!("allocated by {}", text("this call")),
