@@ -72,6 +72,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// Whether `inline` has the meaning that gcc gave it before C99.
+    pub(crate) fn has_gnu_inline(&self) -> bool {
+        self.gnu89_inline || self.standard.edition == Edition::C89
+    }
+
     /// Whether a function of this name can be taken to be the C library's.
     pub(crate) fn knows_library(&self, name: &str) -> bool {
         !self.freestanding && !self.no_builtins && !self.disabled_builtins.iter().any(|n| n == name)

@@ -3,6 +3,7 @@
 use super::scope::Binding;
 use super::{Checked, Checker, Failure, unsupported};
 use crate::parse::marker;
+use crate::preprocess::without_underscores;
 use crate::tree::{GlobalId, Properties, Span, Unsupported};
 use crate::types::{Float, Int, Kind, Type};
 use lang_c::ast::{Attribute, Expression, Extension};
@@ -41,12 +42,8 @@ fn lists(list: &str, name: &str) -> bool {
 
 /// The value of `__has_attribute(name)`.
 pub fn has_attribute(name: &str) -> bool {
-    let name = bare(name);
+    let name = without_underscores(name);
     lists(MEANINGFUL, name) || lists(ADVISORY, name)
-}
-
-fn bare(name: &str) -> &str {
-    name.strip_prefix("__").and_then(|name| name.strip_suffix("__")).unwrap_or(name)
 }
 
 #[derive(Clone, Default)]
@@ -118,7 +115,7 @@ impl<'a> Checker<'a> {
     }
 
     fn attribute(&mut self, attribute: &'a Attribute, into: &mut Attributes<'a>) -> Checked<()> {
-        let (name, span) = (bare(&attribute.name.node), attribute.name.span);
+        let (name, span) = (without_underscores(&attribute.name.node), attribute.name.span);
         let first = attribute.arguments.first();
         let properties = &mut into.properties;
         match name {
@@ -157,7 +154,7 @@ impl<'a> Checker<'a> {
             }
             "packed" => into.packed = true,
             "transparent_union" => into.transparent = true,
-            "mode" => into.mode = Some((bare(self.name_argument(attribute)?), span)),
+            "mode" => into.mode = Some((without_underscores(self.name_argument(attribute)?), span)),
             "vector_size" | "ext_vector_type" => {
                 let size = first.map_or(Ok(0), |size| self.integer(size, "a vector's size"))?;
                 into.vector_size = Some(size as u64);

@@ -5,7 +5,6 @@ use super::labels::Labels;
 use super::scope::Binding;
 use super::switch::SwitchState;
 use super::{Checked, Checker, Failure, spelled};
-use crate::Edition;
 use crate::tree::{
     Block, Body, Definition, Expr, GlobalId, InlineOnly, LocalId, Origin, Span, Stmt, StmtKind,
     last_byte,
@@ -115,9 +114,7 @@ impl<'a> Checker<'a> {
         class: Option<&Class>,
     ) -> Option<InlineOnly> {
         let global = &self.unit.globals[id];
-        let is_gnu = global.properties.gnu_inline
-            || self.options.gnu89_inline
-            || self.options.standard.edition == Edition::C89;
+        let is_gnu = global.properties.gnu_inline || self.options.has_gnu_inline();
         match (is_inline && global.origin == Origin::External, is_gnu) {
             (false, _) => None,
             (true, true) => (class == Some(&Class::Extern)).then_some(InlineOnly::Gnu),

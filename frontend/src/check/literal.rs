@@ -2,6 +2,7 @@
 
 use super::specifiers::interchange_float;
 use super::{Checked, Checker, unsupported};
+use crate::preprocess::literal::{self, Unit};
 use crate::tree::{Expr, Image, Span};
 use crate::types::{Float, Int, Kind, Length, Qualifiers, Rank, Type};
 use lang_c::ast::{
@@ -12,38 +13,24 @@ use rustc_apfloat::Round;
 use rustc_apfloat::ieee::{Double, Quad, Single, X87DoubleExtended};
 use usher_ir::{Name, Type as Scalar};
 
-/// Splits a quoted literal into its prefix and what stands between the quotes.
-fn unquote(literal: &str) -> (&str, &str) {
-    let open = literal.find(['"', '\'']).unwrap_or(0);
-    (&literal[..open], literal.get(open + 1..literal.len() - 1).unwrap_or_default())
+fn prefix_of(quoted: &str) -> &[u8] {
+    literal::split(quoted.as_bytes()).0
 }
 
-/// Appends the code units of `text`, in the encoding whose units have `width` bytes.
-fn decode(text: &str, width: u32, units: &mut Vec<u32>) {
-    let mut chars = text.chars().peekable();
-    while let Some(next) = chars.next() {
-        if next != '\\' {
-            match width {
-                1 => units.extend(next.encode_utf8(&mut [0; 4]).bytes().map(u32::from)),
-                2 => units.extend(next.encode_utf16(&mut [0; 2]).iter().copied().map(u32::from)),
-                _ => units.push(next.into()),
+/// Appends the code units of a literal, in the encoding whose units have `width` bytes.
+fn encode(quoted: &str, width: u32, units: &mut Vec<u32>) {
+    let (_, body) = literal::split(quoted.as_bytes());
+    for unit in literal::units(body).expect("the parser has checked the escapes") {
+        match (unit, width) {
+            (Unit::Value(value), _) => units.push(value),
+            (Unit::Character(c), 1) => {
+                units.extend(c.encode_utf8(&mut [0; 4]).bytes().map(u32::from))
             }
-            continue;
+            (Unit::Character(c), 2) => {
+                units.extend(c.encode_utf16(&mut [0; 2]).iter().copied().map(u32::from))
+            }
+            (Unit::Character(c), _) => units.push(c.into()),
         }
-        let (radix, most) =
-            if chars.next_if_eq(&'x').is_some() { (16, usize::MAX) } else { (8, 3) };
-        let digits = std::iter::from_fn(|| chars.next_if(|c| c.is_digit(radix))?.to_digit(radix));
-        let number = digits.take(most).reduce(|sum, digit| sum.wrapping_mul(radix) | digit);
-        units.push(number.unwrap_or_else(|| match chars.next().unwrap_or('\\') {
-            'a' => 7,
-            'b' => 8,
-            't' => 9,
-            'n' => 10,
-            'v' => 11,
-            'f' => 12,
-            'r' => 13,
-            other => other.into(),
-        }));
     }
 }
 
@@ -118,19 +105,19 @@ impl Checker<'_> {
     }
 
     /// The type of a literal's code units.
-    fn unit_type(&self, prefix: &str) -> Type {
+    fn unit_type(&self, prefix: &[u8]) -> Type {
         match prefix {
-            "L" => Type::INT,
-            "U" => Type::UINT,
-            "u" => Type::int(Rank::Short, false),
+            b"L" => Type::INT,
+            b"U" => Type::UINT,
+            b"u" => Type::int(Rank::Short, false),
             _ => self.char_type(),
         }
     }
 
     fn character(&mut self, literal: &str, span: Span) -> Expr {
-        let (prefix, text) = unquote(literal);
+        let prefix = prefix_of(literal);
         let (ty, mut units) = (self.unit_type(prefix), Vec::new());
-        decode(text, ty.scalar().bytes(), &mut units);
+        encode(literal, ty.scalar().bytes(), &mut units);
         let last = Expr::constant(units.last().copied().unwrap_or(0).into(), ty, span);
         if !prefix.is_empty() {
             last
@@ -145,7 +132,7 @@ impl Checker<'_> {
     /// The element type and the bytes of adjacent string literals, without the final zero.
     fn string_bytes(&mut self, pieces: &Node<StringLiteral>) -> Checked<(Type, Vec<u8>)> {
         let mut prefixes =
-            pieces.node.iter().map(|piece| unquote(piece).0).filter(|p| !p.is_empty());
+            pieces.node.iter().map(|piece| prefix_of(piece)).filter(|p| !p.is_empty());
         let prefix = prefixes.next().unwrap_or_default();
         if prefixes.any(|other| other != prefix) {
             return self.fail(pieces.span, "adjacent string literals have different prefixes");
@@ -153,7 +140,7 @@ impl Checker<'_> {
         let (element, mut units) = (self.unit_type(prefix), Vec::new());
         let width = element.scalar().bytes();
         for piece in &pieces.node {
-            decode(unquote(piece).1, width, &mut units);
+            encode(piece, width, &mut units);
         }
         let bytes =
             units.iter().flat_map(|unit| unit.to_le_bytes().into_iter().take(width as usize));

@@ -1,10 +1,9 @@
 //! The macros and operators whose value is computed: `__LINE__`, `defined`, `__has_include`…
 
 use super::define::Macro;
-use super::{Kind, Preprocessor, Result, Token, literal};
+use super::{Kind, Preprocessor, Result, Token, clock, literal};
 use crate::check::{has_attribute, has_builtin};
 use std::rc::Rc;
-use std::time::{SystemTime, UNIX_EPOCH};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Builtin {
@@ -90,7 +89,8 @@ impl Preprocessor<'_> {
                 return Ok(Some(self.string_token(name, &self.file_macro(builtin, name))));
             }
             Builtin::Date | Builtin::Time | Builtin::Timestamp => {
-                return Ok(Some(self.string_token(name, &self.clock_macro(builtin))));
+                let text = clock::text(builtin, self.options.source_date_epoch);
+                return Ok(Some(self.string_token(name, &text)));
             }
             Builtin::Line => self.out.map.locate(self.out.origin(name).start).line,
             Builtin::IncludeLevel => self.files.len() as u32 - 1,
@@ -168,23 +168,6 @@ impl Preprocessor<'_> {
         mapped.unwrap_or_else(|| path.to_string())
     }
 
-    /// The time is UTC.
-    fn clock_macro(&self, builtin: Builtin) -> String {
-        let now = || SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
-        const END_OF_9999: u64 = 253_402_300_799;
-        let seconds = self.options.source_date_epoch.unwrap_or_else(now).min(END_OF_9999);
-        let days = seconds / 86400;
-        let (year, month, day) = calendar_date(days);
-        let time =
-            format!("{:02}:{:02}:{:02}", seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
-        let weekday = ["Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed"][days as usize % 7];
-        match builtin {
-            Builtin::Date => format!("{month} {day:2} {year}"),
-            Builtin::Time => time,
-            _ => format!("{weekday} {month} {day:2} {time} {year}"),
-        }
-    }
-
     fn number_token(&mut self, at: Token, value: u32) -> Token {
         self.computed_token(at, Kind::Number, value.to_string().as_bytes())
     }
@@ -195,24 +178,5 @@ impl Preprocessor<'_> {
 
     fn computed_token(&mut self, at: Token, kind: Kind, text: &[u8]) -> Token {
         Token { kind, text: self.out.interner.intern(text), ..at }
-    }
-}
-
-/// The year, month and day that is `days` after 1 January 1970.
-fn calendar_date(mut days: u64) -> (u32, &'static str, u64) {
-    const MONTHS: [&str; 12] =
-        ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
-    let mut year = 1970u32;
-    loop {
-        let leap =
-            year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-        let lengths = [31, 28 + u64::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-        for (month, length) in MONTHS.into_iter().zip(lengths) {
-            if days < length {
-                return (year, month, days + 1);
-            }
-            days -= length;
-        }
-        year += 1;
     }
 }

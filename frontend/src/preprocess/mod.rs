@@ -4,6 +4,7 @@
 //! is read before the file. Afterwards no directive and no macro is left.
 
 mod builtin;
+mod clock;
 mod comments;
 mod condition;
 mod conditional;

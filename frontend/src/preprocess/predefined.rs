@@ -49,7 +49,7 @@ pub fn macros(options: &Options) -> String {
         Edition::C23 => define("__STDC_VERSION__", "202311L"),
     }
     define("__STDC_HOSTED__", if options.freestanding { "0" } else { "1" });
-    let gnu_inline = options.gnu89_inline || standard.edition == Edition::C89;
+    let gnu_inline = options.has_gnu_inline();
     let flags = [
         ("__usher__", true),
         ("linux", standard.gnu),

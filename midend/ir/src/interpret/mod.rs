@@ -11,6 +11,7 @@ mod memory;
 mod outcome;
 mod shadow;
 mod start;
+mod variadic;
 
 pub use outcome::{Cause, End, Outcome, Report, StackEntry, Stop};
 

@@ -1,10 +1,10 @@
 //! `printf` formats (C17 7.21.6.1), with glibc's choices where the standard leaves one.
 
 use super::acted_on;
-use crate::interpret::calls::step_variadic;
 use crate::interpret::machine::Machine;
 use crate::interpret::outcome::{Running, unsupported};
 use crate::interpret::shadow::Scalar;
+use crate::interpret::variadic::step_variadic;
 use crate::{CastOp, Extension, Param, Type, eval};
 
 /// More digits than this are beyond Rust's formatting of floats.
