@@ -138,3 +138,11 @@ fn an_annotation_may_touch_the_word_before_it() {
     let typed = "def f(q[b1]) { p := allocF c[c2]; *q := p[b2]; x[b3] := f(q[b2]); ret x[b3]; }";
     assert_same(typed, "def f(q) { p := allocF c; *q := p; x := f(q); ret x; }");
 }
+
+#[test]
+fn an_empty_program_does_nothing() {
+    for typed in ["", "\n", "\u{feff}", "// nothing"] {
+        let module = text::parse_program("a", typed).unwrap();
+        assert_eq!(run(&module, &Options::default()).end, End::Exit(0));
+    }
+}

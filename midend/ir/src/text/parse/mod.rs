@@ -112,7 +112,9 @@ fn quote_own_lines(module: &mut Module, own_file: FileId, lines: &[&str]) {
         module.files.pop();
     }
     for number in numbers {
-        module.files[own_file].lines.insert(number, lines[number as usize - 1].into());
+        // An empty text has no line for its `main` to stand on.
+        let text = lines.get(number as usize - 1).copied().unwrap_or_default();
+        module.files[own_file].lines.insert(number, text.into());
     }
 }
 
