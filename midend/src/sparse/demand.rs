@@ -130,7 +130,11 @@ impl<'a> Demand<'a> {
                 self.visited.drain(visited..).for_each(|node| self.visits[node] = None);
             }
             let visit = self.visits[node].as_mut().expect("the path is of visited nodes");
-            match data.needs.get(visit.followed as usize).filter(|_| !data.is_final) {
+            match self.network.details[node]
+                .needs
+                .get(visit.followed as usize)
+                .filter(|_| !data.is_final)
+            {
                 None => _ = self.path.pop(),
                 Some(_) if self.steps == limit => return false,
                 Some(&need) => {

@@ -30,7 +30,7 @@ pub fn solve<'a>(graph: &'a Graph<'a>) -> Network<'a> {
         let mut watched = Vec::new();
         while let Some((node, target)) = pointed_to_by.pop_front() {
             network.spread(node, target);
-            watched.extend(network.is_watched(node).then_some((node, target)));
+            watched.extend(network.nodes[node].is_watched.then_some((node, target)));
             for news in network.news.drain(..) {
                 let is_same = news.1.location.object == target.location.object;
                 if is_same { pointed_to_by.push_back(news) } else { waiting.push(news) }

@@ -10,9 +10,9 @@ mod contexts;
 mod demand;
 mod flow;
 mod graph;
+mod members;
 mod network;
 mod rules;
-mod targets;
 #[cfg(test)]
 mod tests;
 

@@ -6,8 +6,8 @@
 
 use super::Graph;
 use super::contexts::{ANY, Sensitivity};
+use super::members::Members;
 use super::rules::{Input, Kind, Node, Rules, Target, Trigger, in_object};
-use super::targets::Targets;
 use crate::points_to::{Location, ObjectId, Offsets, SetId, Site, Step, UNKNOWN, normalize};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,31 +27,44 @@ index_vec::define_index_type! {
     struct TriggerId = u32;
 }
 
+const NO_STEP: StepId = StepId::from_raw_unchecked(0);
+
 /// Where Andersen has `unknown`, a set names at most this many escaped locations in its stead.
 const NAMED_ESCAPES: u8 = 8;
 
+/// All that a target touches on its way through a node. It fills one cache line, since `flow` comes
+/// back to the node for each object, and waiting for memory is most of its time.
+#[repr(align(64))]
 pub struct NodeData {
-    node: Node,
     bound: Option<SetId>,
-    set: Targets,
-    /// The nodes that it flows from or watches.
-    pub needs: SmallVec<[NodeId; 4]>,
+    members: Members,
     edges: SmallVec<[Edge; 2]>,
-    /// Those that care for every target.
-    watchers: Watchers,
     /// How much of the bound is not in the set.
     missing: u32,
-    named_escapes: u8,
+    /// Whether a target can give any node more inputs.
+    pub is_watched: bool,
     has_object_watchers: bool,
-    is_expanded: bool,
     /// The set is the answer.
     pub is_final: bool,
+}
+
+/// The rest of a node.
+pub struct Details {
+    node: Node,
+    /// The targets that `members` cannot hold, sorted.
+    others: SmallVec<[Target; 1]>,
+    /// The nodes that it flows from or watches.
+    pub needs: SmallVec<[NodeId; 4]>,
+    /// Those that care for every target.
+    watchers: Watchers,
+    named_escapes: u8,
+    is_expanded: bool,
 }
 
 #[derive(Clone, Copy)]
 struct Edge {
     to: NodeId,
-    step: Option<StepId>,
+    step: StepId,
 }
 
 #[derive(Clone, Copy)]
@@ -65,6 +78,7 @@ type Watchers = SmallVec<[Watcher; 2]>;
 pub struct Network<'a> {
     pub rules: Rules<'a>,
     pub nodes: IndexVec<NodeId, NodeData>,
+    pub details: IndexVec<NodeId, Details>,
     /// The targets that a node has not yet handed on.
     pub news: Vec<(NodeId, Target)>,
     values: IndexVec<FuncId, IndexVec<Value, Option<NodeId>>>,
@@ -84,12 +98,13 @@ impl<'a> Network<'a> {
         Network {
             rules: Rules::new(graph, sensitivity),
             nodes: IndexVec::new(),
+            details: IndexVec::new(),
             news: Vec::new(),
             values: functions.map(|body| index_vec![None; body.insts.len()]).collect(),
             others: FxHashMap::default(),
             fired: FxHashSet::default(),
             object_watchers: FxHashMap::default(),
-            steps: IndexVec::new(),
+            steps: index_vec![Step::NONE],
             triggers: IndexVec::new(),
             spare_lists: Vec::new(),
         }
@@ -99,17 +114,21 @@ impl<'a> Network<'a> {
         let create = || {
             let bound = self.rules.bound(node);
             let missing = bound.map_or(u32::MAX, |bound| self.rules.bounds[bound].len() as u32);
-            self.nodes.push(NodeData {
+            self.details.push(Details {
                 node,
-                bound,
-                set: Targets::default(),
+                others: SmallVec::new(),
                 needs: SmallVec::new(),
-                edges: SmallVec::new(),
                 watchers: SmallVec::new(),
-                missing,
                 named_escapes: 0,
-                has_object_watchers: false,
                 is_expanded: false,
+            });
+            self.nodes.push(NodeData {
+                bound,
+                members: Members::default(),
+                edges: SmallVec::new(),
+                missing,
+                is_watched: false,
+                has_object_watchers: false,
                 is_final: missing == 0,
             })
         };
@@ -123,12 +142,9 @@ impl<'a> Network<'a> {
 
     pub fn targets(&self, id: NodeId) -> impl Iterator<Item = Target> {
         let data = &self.nodes[id];
-        data.set.iter(data.bound.map_or(&[], |bound| &self.rules.bounds[bound]))
-    }
-
-    /// Whether a target of the node can give any node more inputs.
-    pub fn is_watched(&self, id: NodeId) -> bool {
-        self.nodes[id].has_object_watchers || !self.nodes[id].watchers.is_empty()
+        let bound = data.bound.map_or(&[][..], |bound| &self.rules.bounds[bound]);
+        let members = data.members.iter().map(|index| bound[index].into());
+        members.chain(self.details[id].others.iter().copied())
     }
 
     /// What has reached the value, in any context.
@@ -141,8 +157,8 @@ impl<'a> Network<'a> {
 
     /// Gives the node the inputs that hang on no pointer, unless it has them.
     pub fn expand(&mut self, id: NodeId) {
-        let data = &mut self.nodes[id];
-        if !std::mem::replace(&mut data.is_expanded, true) && !data.is_final {
+        let data = &mut self.details[id];
+        if !std::mem::replace(&mut data.is_expanded, true) && !self.nodes[id].is_final {
             let mut inputs = self.spare_lists.pop().unwrap_or_default();
             self.rules.inputs(data.node, &mut inputs);
             self.connect(inputs, id, false);
@@ -170,8 +186,9 @@ impl<'a> Network<'a> {
     }
 
     fn add_edge(&mut self, from: NodeId, to: NodeId, step: Step) {
-        let edge = Edge { to, step: (step != Step::NONE).then(|| self.steps.push(step)) };
-        self.nodes[to].needs.push(from);
+        let edge =
+            Edge { to, step: if step == Step::NONE { NO_STEP } else { self.steps.push(step) } };
+        self.details[to].needs.push(from);
         if !self.nodes[from].is_final {
             self.nodes[from].edges.push(edge);
         }
@@ -182,15 +199,16 @@ impl<'a> Network<'a> {
 
     fn add_watcher(&mut self, pointer: NodeId, node: NodeId, trigger: Trigger) {
         let object = self.rules.only_object(trigger);
-        self.nodes[node].needs.push(pointer);
+        self.details[node].needs.push(pointer);
         if !self.nodes[pointer].is_final {
             let watcher = Watcher { node, trigger: self.triggers.push(trigger) };
+            self.nodes[pointer].is_watched = true;
             match object {
                 Some(object) => {
                     self.nodes[pointer].has_object_watchers = true;
                     self.object_watchers.entry((pointer, object)).or_default().push(watcher)
                 }
-                None => self.nodes[pointer].watchers.push(watcher),
+                None => self.details[pointer].watchers.push(watcher),
             }
         }
         let matters = |target: &Target| object.is_none_or(|it| it == target.location.object);
@@ -211,7 +229,7 @@ impl<'a> Network<'a> {
     }
 
     fn pass(&mut self, mut target: Target, Edge { to, step }: Edge) {
-        if let Some(step) = step.filter(|_| target.location.object != UNKNOWN) {
+        if step != NO_STEP && target.location.object != UNKNOWN {
             target.location.offsets = target.location.offsets.after(self.steps[step]);
         }
         self.add(to, target);
@@ -219,8 +237,8 @@ impl<'a> Network<'a> {
 
     /// Adds the indirect flows that come of the pointer having this target.
     pub fn notify(&mut self, pointer: NodeId, target: Target) {
-        let watchers = std::mem::take(&mut self.nodes[pointer].watchers);
-        self.nodes[pointer].watchers = self.fire_each(watchers, target);
+        let watchers = std::mem::take(&mut self.details[pointer].watchers);
+        self.details[pointer].watchers = self.fire_each(watchers, target);
         let key = (pointer, target.location.object);
         if self.nodes[pointer].has_object_watchers
             && let Some(watchers) = self.object_watchers.remove(&key)
@@ -244,7 +262,7 @@ impl<'a> Network<'a> {
             return false;
         }
         let mut inputs = self.spare_lists.pop().unwrap_or_default();
-        self.rules.fire(self.nodes[node].node, trigger, target, &mut inputs);
+        self.rules.fire(self.details[node].node, trigger, target, &mut inputs);
         let is_open = inputs.is_empty() || matches!(trigger, Trigger::Load { .. });
         self.connect(inputs, node, true);
         is_open
@@ -290,9 +308,9 @@ impl<'a> Network<'a> {
         if location.offsets != Offsets::START {
             location.offsets = Offsets::ANY;
         }
-        if !self.nodes[id].set.has_member(0) && self.insert(id, location.into(), None) {
-            self.nodes[id].named_escapes += 1;
-            if self.nodes[id].named_escapes > NAMED_ESCAPES {
+        if !self.nodes[id].members.contains(0) && self.insert(id, location.into(), None) {
+            self.details[id].named_escapes += 1;
+            if self.details[id].named_escapes > NAMED_ESCAPES {
                 self.insert(id, Location::UNKNOWN.into(), Some(0));
             }
         }
@@ -301,10 +319,20 @@ impl<'a> Network<'a> {
     /// `index` is the location's in the node's bound. Gives whether the target is news.
     fn insert(&mut self, id: NodeId, target: Target, index: Option<usize>) -> bool {
         let data = &mut self.nodes[id];
-        if data.is_final || !data.set.insert(target, index) {
+        let index = index.filter(|_| target.context == ANY);
+        let is_news = match index {
+            _ if data.is_final => false,
+            Some(index @ ..Members::CAPACITY) => data.members.insert(index),
+            _ => {
+                let others = &mut self.details[id].others;
+                let position = others.binary_search(&target).err();
+                position.map(|position| others.insert(position, target)).is_some()
+            }
+        };
+        if !is_news {
             return false;
         }
-        if index.is_some() && target.context == ANY {
+        if index.is_some() {
             data.missing -= 1;
             data.is_final = data.missing == 0;
         }
