@@ -145,14 +145,28 @@ fn a_query_reaches_unused_code_and_a_closing_brace() {
 static void never(void) {
     int *inside = &b;
 }
+static inline __attribute__((always_inline)) int *same(int *p) { return p; }
 int main(void) {
-    int *p = last = &b;
+    int *p = last = same(&b);
     return *p;
 }
 ";
-    let cases = [("spare@1", "a", "a"), ("inside@3", "b", "b"), ("last@8", "a, b", "b")];
+    let cases = [("spare@1", "a", "a"), ("inside@3", "b", "b"), ("last@9", "a, b", "b")];
     assert_answers(source, &cases);
-    assert_answers(source, &[("p@8", "b", "b")]);
+    assert_answers(source, &[("p@9", "b", "b")]);
+}
+
+#[test]
+fn the_paths_have_joined_after_a_block() {
+    let source = "int main(int count, char **words) {
+    int a, b, *p = &a;
+    if (count) {
+        p = &b;
+    }
+    return !p;
+}
+";
+    assert_answers(source, &[("p@4", "b", "b"), ("p@5", "a, b", "a, b")]);
 }
 
 #[test]

@@ -46,9 +46,12 @@ pub fn range(function: &Function) -> RangeInclusive<u32> {
     let code = function.blocks.indices().flat_map(|block| locations(function, block));
     let own = code.filter(|loc| loc.frame == Frame::default()).map(|loc| loc.span);
     let last = own.filter(|span| span.file == function.span.file).map(|span| span.line).max();
+    let code = function.span.line..=last.unwrap_or(0);
     let variables = function.slots.iter().filter_map(|slot| slot.variable.as_ref());
-    let ends = variables.filter(|_| function.frames.len() == 1).map(|it| it.scope_end);
-    function.span.line..=last.max(ends.max()).unwrap_or(0)
+    // The variables of an inlined function are declared elsewhere.
+    let own =
+        variables.filter(|it| it.span.file == function.span.file && code.contains(&it.span.line));
+    function.span.line..=own.map(|it| it.scope_end).fold(*code.end(), u32::max)
 }
 
 /// Where control leaves the line. None if the function has no code on it.

@@ -76,11 +76,14 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn line_shows_name(&self) -> bool {
+    fn texts(&self) -> impl Iterator<Item = &str> {
         let files = self.line.files.iter().map(|&file| &self.module.files[file]);
-        let texts = files.filter_map(|file| file.lines.get(&self.line.number));
+        files.filter_map(|file| file.lines.get(&self.line.number)).map(|text| &**text)
+    }
+
+    fn line_shows_name(&self) -> bool {
         let mut words =
-            texts.flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
+            self.texts().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
         words.any(|word| word == self.query.name)
     }
 
@@ -90,6 +93,12 @@ impl Search<'_> {
             .map(|(id, body)| (id, lines::exits(body, self.line)))
             .filter(|(_, exits)| !exits.is_empty())
             .collect();
+        // After a closing brace come also the paths that went around its block.
+        if self.texts().any(|text| text.trim() == "}") {
+            for (id, positions) in &mut places {
+                positions.extend(lines::after_blank(&self.module.functions[*id], self.line));
+            }
+        }
         if places.is_empty() {
             let around = functions().filter(|(_, body)| self.encloses(body, self.line.number));
             let next = around.map(|(id, body)| (id, lines::after_blank(body, self.line)));
