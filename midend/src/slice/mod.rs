@@ -5,11 +5,12 @@
 //! calls. That is Γ's search, so the graph is rooted at the value, and turned round to go backward.
 
 mod chart;
+mod copies;
 mod shared;
 
 use crate::points_to::Site;
 use crate::vfg::{self, Edge, Flow, Inputs, Kind, Node, UNDEFINED};
-use crate::{Partition, Query, Variables, call_graph, gamma, memory, points_to};
+use crate::{Method, Partition, Query, Variables, call_graph, gamma, memory, points_to, sparse};
 use chart::Chart;
 use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
@@ -27,8 +28,8 @@ pub struct Line {
     pub function: Option<Name>,
 }
 
-/// The lines are sorted by file and number, and the query's own is among them. `progress` takes a
-/// stage's name. The error is a sentence for the user.
+/// The lines are sorted by file and number, and the query's own is among them if it has code.
+/// `progress` takes a stage's name. The error is a sentence for the user.
 pub fn slice(
     module: &mut Module,
     query: &Query,
@@ -37,6 +38,7 @@ pub fn slice(
     progress: &dyn Fn(&'static str),
 ) -> Result<Vec<Line>, String> {
     let variables = Variables::new(module);
+    module.functions.iter_mut().for_each(copies::split);
     let sizes: IndexVec<FuncId, usize> = module.functions.iter().map(|it| it.insts.len()).collect();
     let meaning = variables.find(module, query)?;
     // A variable in memory is asked for with loads that the program does not have.
@@ -44,7 +46,7 @@ pub fn slice(
     let module = &*module;
 
     progress("points-to");
-    let points_to = &points_to::analyze(module);
+    let points_to = &sparse::refine(module, points_to::analyze(module), partition, Method::Flow);
     progress("value-flow graph");
     let call_graph = call_graph::build(module, points_to);
     let regions = &memory::regions::build(module, points_to, partition);
@@ -68,7 +70,7 @@ pub fn slice(
 
     let key = |span: Span| (module.files.get(span.file).map(|file| &file.path), span.line);
     let mut seen = FxHashSet::default();
-    places.retain(|&(_, span)| span.line > 0 && seen.insert(key(span)));
+    places.retain(|&(_, span)| module.source_line(span).is_some() && seen.insert(key(span)));
     places.sort_by_key(|&(_, span)| key(span));
     let name = |function: FuncId| module.functions[function].name().clone();
     Ok(places.into_iter().map(|(it, span)| Line { span, function: it.map(name) }).collect())
