@@ -14,7 +14,9 @@ use usher_ir::{Module, Op};
 const LONGEST: u32 = 1_000;
 
 pub fn uninitialised(module: &Module, regions: Partition) -> Vec<Finding> {
-    let analysis = crate::analyze(module, &Settings { regions, ..Settings::default() });
+    // SUPA's client: demand queries rule out what only Andersen's sets would connect.
+    let settings = Settings { regions, refine: true, ..Settings::default() };
+    let analysis = crate::analyze(module, &settings);
     let Some(flow) = analysis.flow else { return Vec::new() };
     let graph = &flow.graph;
     let op = |site: Site| module.functions[site.function].op(site.value);

@@ -13,11 +13,13 @@ mod program;
 mod rules;
 mod summary;
 mod unfreed;
+mod unset;
 
 pub use finding::{Check, Confidence, Extent, Finding, Step};
 pub use rules::{Rules, RulesError};
 
 use crate::{Partition, points_to};
+use outline::Outline;
 use program::Program;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -31,6 +33,8 @@ const LEAST_STEPS: usize = 3_000_000;
 const MOST_STEPS: usize = 500_000;
 /// A small function may call large ones, so its share counts it as this much larger.
 const CALLEE_ALLOWANCE: usize = 40;
+/// Inlined code counts this many times less, since the module has other copies of it.
+const INLINED_DISCOUNT: usize = 5;
 
 pub struct Options<'a> {
     pub checks: &'a [Check],
@@ -57,7 +61,10 @@ pub fn check(module: &Module, options: &Options) -> Report {
     let points_to = points_to::analyze(module);
     let program = Program::new(module, &points_to, options.rules);
     let functions = module.functions.len();
-    let size = |function: FuncId| program.outlines[function].size + CALLEE_ALLOWANCE;
+    let size = |function: FuncId| {
+        let Outline { size, inlined, .. } = program.outlines[function];
+        size - inlined + inlined / INLINED_DISCOUNT + CALLEE_ALLOWANCE
+    };
     let whole: usize = module.functions.indices().map(size).sum();
     let steps = LEAST_STEPS.max(STEPS_PER_INSTRUCTION * whole);
 

@@ -4,7 +4,7 @@ use crate::optimize::liveness::Liveness;
 use crate::optimize::loops::Loops;
 use index_vec::{IndexVec, index_vec};
 use usher_ir::cfg::{Cfg, Dominators};
-use usher_ir::{Block, Function, Op, Slot, Value};
+use usher_ir::{Block, Frame, Function, Op, Slot, Value};
 
 pub struct Outline {
     pub cfg: Cfg,
@@ -13,6 +13,8 @@ pub struct Outline {
     pub live_in: IndexVec<Block, Vec<Value>>,
     /// The number of instructions and terminators, leaving out the checks.
     pub size: usize,
+    /// How much of that was copied in from `always_inline` functions.
+    pub inlined: usize,
     pub calls: usize,
     /// The address of each slot, if any instruction has it.
     pub slots: IndexVec<Slot, Option<Value>>,
@@ -34,6 +36,10 @@ impl Outline {
         let live_in = Liveness::of_uses(body, &cfg, uses).live_in;
         let loops = Loops::new(&cfg, &Dominators::new(&cfg));
         let work = body.placed().filter(|&inst| !matches!(body.op(inst), Op::Check { .. }));
+        let work: Vec<Frame> = work.map(|inst| body.insts[inst].loc.frame).collect();
+        let size = work.len() + body.blocks.len();
+        let copied = work.iter().filter(|&&frame| frame != Frame::default()).count();
+        let inlined = size * copied / work.len().max(1);
         let calls = body.placed().filter(|&inst| matches!(body.op(inst), Op::Call(_))).count();
         let mut slots = index_vec![None; body.slots.len()];
         for (value, inst) in body.insts.iter_enumerated() {
@@ -41,7 +47,7 @@ impl Outline {
                 slots[slot] = Some(value);
             }
         }
-        Outline { size: work.count() + body.blocks.len(), calls, slots, cfg, loops, live_in }
+        Outline { size, inlined, calls, slots, cfg, loops, live_in }
     }
 
     pub fn is_back_edge(&self, from: Block, to: Block) -> bool {

@@ -10,7 +10,7 @@ use crate::points_to::{Callee, PointsTo, Site, summary_of};
 use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use usher_abi::libc;
 use usher_ir::{Call, Data, Definition, FuncId, Linkage, Module, Op, Symbol};
 
@@ -28,6 +28,7 @@ pub struct Program<'a> {
     /// `main`, if every global has its initial value when that starts.
     pub entry: Option<FuncId>,
     pub unfreed: Unfreed,
+    pub unset_loads: FxHashSet<Site>,
     imports: FxHashMap<&'a str, Symbol>,
 }
 
@@ -66,6 +67,7 @@ impl<'a> Program<'a> {
             shared,
             entry: crate::borders::entry(module).filter(|_| module.constructors.is_empty()),
             unfreed: Unfreed::new(module, points_to),
+            unset_loads: super::unset::loads(module, points_to),
             imports: imports.map(|(symbol, data)| (&*data.name, symbol)).collect(),
         };
         program.summaries = summary::summarize(&program);

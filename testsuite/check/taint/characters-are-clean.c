@@ -16,3 +16,11 @@ int beside_a_buffer(size_t at) {
     buffer.next[at] = getchar();
     return buffer.next[buffer.used];
 }
+
+struct scanner { int ahead; };
+
+int digits(struct scanner *scanner) {
+    int count = 0;
+    for (; isdigit(scanner->ahead); count++) scanner->ahead = getchar();
+    return count;
+}

@@ -45,6 +45,7 @@ impl<'a> Explorer<'a> {
             if is_zeroed { Content::Zero } else { Content::Undefined(self.log(What::Declares)) };
         let object = self.state.memory.get_mut(address.term);
         object.cells.clear();
+        object.declared = content.undefined();
         object.write(address.bytes(size.unwrap_or(u64::MAX)), content, 0);
     }
 

@@ -46,10 +46,20 @@ impl Explorer<'_> {
         match self.terms[target.term].shape {
             _ if target == Val::number(0) => Err(Stop),
             Shape::Global(symbol) => Ok(vec![Some(symbol)]),
-            _ => Ok(self
-                .program
-                .callees(Site { function: self.state.frame().function, value: inst }, call)),
+            _ => {
+                let site = Site { function: self.state.frame().function, value: inst };
+                let callees = self.program.callees(site, call);
+                Ok(self.default_allocator(&callees).map_or(callees, |only| vec![Some(only)]))
+            }
         }
+    }
+
+    /// A library's users may put functions of their own in its hooks for allocating and freeing.
+    /// Those keep to the contract of the one that the library puts there.
+    fn default_allocator(&self, callees: &[Option<Symbol>]) -> Option<Symbol> {
+        let (&[Some(only), None] | &[None, Some(only)]) = callees else { return None };
+        let summary = summary::of_call(self.program, &self.program.summaries, &[Some(only)]);
+        (summary.allocates || summary.frees != 0).then_some(only)
     }
 
     /// Enters the callee if it is not too large, too deep or running already.

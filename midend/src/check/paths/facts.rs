@@ -17,13 +17,27 @@ const LESS: u64 = 0;
 const EQUAL: u64 = 1;
 const GREATER: u64 = 2;
 
-/// Sorted by term.
+const BUCKETS: usize = 16;
+
+type Bucket = Rc<Vec<(Term, Ranges)>>;
+
+/// A long path has hundreds, and adds one after each fork. That copies only the term's bucket.
 #[derive(Clone, Default)]
-pub struct Facts(Rc<Vec<(Term, Ranges)>>);
+pub struct Facts(Rc<[Option<Bucket>; BUCKETS]>);
 
 impl Facts {
     pub fn recorded(&self, term: Term) -> Option<&Ranges> {
-        self.0.binary_search_by_key(&term, |fact| fact.0).ok().map(|index| &self.0[index].1)
+        let bucket = self.0[term.index() % BUCKETS].as_ref()?;
+        bucket.iter().find(|fact| fact.0 == term).map(|fact| &fact.1)
+    }
+
+    fn record(&mut self, term: Term, range: Ranges) {
+        let bucket = &mut Rc::make_mut(&mut self.0)[term.index() % BUCKETS];
+        let facts = Rc::make_mut(bucket.get_or_insert_default());
+        match facts.iter_mut().find(|fact| fact.0 == term) {
+            Some(fact) => fact.1 = range,
+            None => facts.push((term, range)),
+        }
     }
 
     pub fn range(&self, terms: &Terms, value: Val) -> Ranges {
@@ -38,9 +52,11 @@ impl Facts {
 
     /// Whether the path has compared the term with another that is not a constant.
     pub fn is_ordered(&self, terms: &Terms, term: Term) -> bool {
-        self.0.iter().any(|fact| match terms[fact.0].shape {
-            Shape::Order(a, b, _) => a.term == term || b.term == term,
-            _ => false,
+        self.0.iter().flatten().flat_map(|bucket| bucket.iter()).any(|fact| {
+            match terms[fact.0].shape {
+                Shape::Order(a, b, _) => a.term == term || b.term == term,
+                _ => false,
+            }
         })
     }
 
@@ -139,11 +155,7 @@ impl Facts {
         }
         let (term, ty) = (value.term, terms[value.term].ty);
         let new = new.shifted(value.offset.wrapping_neg(), ty);
-        let facts = Rc::make_mut(&mut self.0);
-        match facts.binary_search_by_key(&term, |fact| fact.0) {
-            Ok(index) => facts[index].1 = new.clone(),
-            Err(index) => facts.insert(index, (term, new.clone())),
-        }
+        self.record(term, new.clone());
         depth == 0 || self.pass_inward(terms, term, &new, depth - 1)
     }
 

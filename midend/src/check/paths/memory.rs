@@ -39,6 +39,8 @@ pub struct Object {
     pub cells: Vec<Cell>,
     /// Code that the path does not follow may have its address.
     pub is_exposed: bool,
+    /// When the path made it, if it was undefined then.
+    pub declared: Option<Moment>,
 }
 
 /// Sorted by term.

@@ -9,6 +9,7 @@ mod branches;
 mod calls;
 mod facts;
 mod forget;
+mod leaks;
 mod loops;
 mod memory;
 mod models;
@@ -86,7 +87,7 @@ pub fn explore(program: &Program, root: FuncId, mut budget: usize) -> Outcome {
             if has_seen_all && !explorer.handed_on.contains(&finding.blame) {
                 finding.extent = finding.extent.map(|_| Extent::AllPaths);
             }
-            resources::describe_extent(finding);
+            leaks::describe_extent(finding);
         }
         // What a pass with more knowledge has not seen again came from the lack of it.
         if is_finished {

@@ -379,6 +379,11 @@ impl Explorer<'_> {
         let name = invocation.model.libc.map_or("", |libc| libc.name);
         let new = self.acquire(Kind::Memory, (None, Failure::Null), taint);
         invocation.args.iter().for_each(|&size| self.note_size(size));
+        if name == "malloc"
+            && let Some(resource) = self.resource_mut(new.term)
+        {
+            resource.size = invocation.args.first().copied();
+        }
         let size = match name {
             "malloc" | "realloc" | "aligned_alloc" => {
                 invocation.args.last().and_then(|it| it.as_number())

@@ -1,10 +1,10 @@
-//! The checks on what is acquired and released: leaks, file leaks, double frees and uses after free.
+//! What a path has acquired and released, and the checks for double frees and uses after free.
 
 use super::ranges::Ranges;
 use super::terms::{Shape, Term, Val, ZERO};
 use super::trail::{Moment, START, Subject, What};
 use super::{Explorer, Fault};
-use crate::check::finding::{Check, Confidence, Extent, Finding, quote};
+use crate::check::finding::{Check, quote};
 use crate::check::rules::{Failure, Kind};
 use crate::points_to::Site;
 use smallvec::SmallVec;
@@ -25,14 +25,16 @@ pub struct Resource {
     /// The call that gave it to the outermost function that it has been returned to.
     pub site: Site,
     /// [`START`] for one that the path first met when it released it.
-    born: Moment,
+    pub born: Moment,
+    /// The bytes that `malloc` was asked for.
+    pub size: Option<Val>,
     /// The result that says whether it exists, and which results say no.
     witness: Option<(Val, Failure)>,
-    lenders: Lenders,
+    pub lenders: Lenders,
     /// The result of the last of those.
-    answer: Option<Val>,
+    pub answer: Option<Val>,
     /// No code could free it, so it leaks even if the path loses sight of it.
-    is_doomed: bool,
+    pub is_doomed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +53,8 @@ pub struct Release {
     pub at: Moment,
     /// It may have had other owners, whose count the path could only guess.
     is_doubtful: bool,
+    /// The path has written to its neighbours, as code does that takes a node out of a list.
+    is_unlinked: bool,
     /// The result of `realloc`, and whether the resource was held until then.
     unless_null: Option<(Val, bool)>,
 }
@@ -64,6 +68,7 @@ impl Resource {
             status,
             site,
             born,
+            size: None,
             witness: None,
             lenders,
             answer: None,
@@ -77,7 +82,7 @@ impl Explorer<'_> {
         self.state.resources.iter().find(|resource| resource.term == term)
     }
 
-    fn resource_mut(&mut self, term: Term) -> Option<&mut Resource> {
+    pub(super) fn resource_mut(&mut self, term: Term) -> Option<&mut Resource> {
         let index = self.state.resources.iter().position(|resource| resource.term == term)?;
         Some(&mut Rc::make_mut(&mut self.state.resources)[index])
     }
@@ -100,7 +105,7 @@ impl Explorer<'_> {
         }
     }
 
-    fn has_failed(&self, resource: &Resource) -> bool {
+    pub(super) fn has_failed(&self, resource: &Resource) -> bool {
         let Some((witness, failure)) = resource.witness else { return false };
         let Some(range) = self.state.facts.recorded(witness.term) else { return false };
         let ty = self.terms[witness.term].ty;
@@ -182,16 +187,6 @@ impl Explorer<'_> {
         }
     }
 
-    /// A foreign call may keep what it is given, unless some path frees that afterwards.
-    pub(super) fn trust_borrowers(&mut self) {
-        for (index, lenders) in &self.lent {
-            let finding = &mut self.findings[*index];
-            if !lenders.iter().all(|&call| self.borrowers.contains(&(finding.blame, call))) {
-                finding.confidence = Confidence::Possible;
-            }
-        }
-    }
-
     pub(super) fn hand_on(&mut self, term: Term, status: Status) {
         let Some(resource) = self.resource(term) else { return };
         if matches!(self.status(resource), Status::Held | Status::Lent) {
@@ -199,31 +194,12 @@ impl Explorer<'_> {
                 self.handed_on.insert(self.step_at(resource.site, String::new()).span);
             }
             self.resource_mut(term).into_iter().for_each(|resource| resource.status = status);
-        } else if let Status::Released(Release {
-            unless_null: Some((result, true)),
-            at,
-            is_doubtful,
-        }) = resource.status
+        } else if let Status::Released(release) = resource.status
+            && let Some((result, true)) = release.unless_null
         {
             let status =
-                Status::Released(Release { unless_null: Some((result, false)), at, is_doubtful });
+                Status::Released(Release { unless_null: Some((result, false)), ..release });
             self.resource_mut(term).into_iter().for_each(|resource| resource.status = status);
-        }
-    }
-
-    /// What is still held when the outermost function returns is its caller's, if it has one that
-    /// could free it.
-    pub(super) fn hand_on_all(&mut self) {
-        let function = self.state.frame().function;
-        let is_last = self.program.entry == Some(function)
-            || self.program.points_to.escaped_functions[function];
-        for resource in self.state.resources.clone().iter() {
-            let is_open =
-                !matches!(resource.status, Status::Released(_)) && !self.has_failed(resource);
-            if is_last && resource.is_doomed && is_open {
-                self.report_leak(resource, true);
-            }
-            self.hand_on(resource.term, Status::Gone);
         }
     }
 
@@ -250,11 +226,11 @@ impl Explorer<'_> {
             self.borrowers.extend(calls.into_iter().map(|call| (site, call)));
             self.handed_on.insert(site);
         }
-        let is_doubtful = self.looks_counted(term);
+        let (is_doubtful, is_unlinked) = (self.looks_counted(term), self.looks_unlinked(term));
         let at = self.log(What::Releases(term, kind));
         let unless_null =
             replacement.map(|result| (result, matches!(known, Some((Status::Held, _)))));
-        let status = Status::Released(Release { at, is_doubtful, unless_null });
+        let status = Status::Released(Release { at, is_doubtful, is_unlinked, unless_null });
         match self.resource_mut(term) {
             Some(resource) => resource.status = status,
             None => {
@@ -277,6 +253,23 @@ impl Explorer<'_> {
 
             range.is_some_and(|range| !range.contains(2) && (range.contains(1) || cell.written > 0))
         })
+    }
+
+    fn looks_unlinked(&self, term: Term) -> bool {
+        let neighbours = self.state.memory.get(term).into_iter().flat_map(|it| it.values());
+        let mut neighbours = neighbours.filter_map(|it| self.state.memory.get(it.term));
+        !self.is_own(term) && neighbours.any(|it| it.cells.iter().any(|cell| cell.written > 0))
+    }
+
+    /// A load has given this value. If that is an unlinked node, the path has most likely missed
+    /// that one of the node's neighbours is the place that was read.
+    pub(super) fn note_found_again(&mut self, value: Val) {
+        if let Some(Status::Released(release)) = self.resource(value.term).map(|it| it.status)
+            && release.is_unlinked
+            && let Some(resource) = self.resource_mut(value.term)
+        {
+            resource.status = Status::Released(Release { is_doubtful: true, ..release });
+        }
     }
 
     fn is_doubtful(&self, term: Term, release: Release) -> bool {
@@ -319,7 +312,7 @@ impl Explorer<'_> {
     }
 
     /// One path reports one fault of a resource.
-    fn retire(&mut self, term: Term) {
+    pub(super) fn retire(&mut self, term: Term) {
         if let Some(resource) = self.resource_mut(term) {
             (resource.status, resource.is_doomed) = (Status::Gone, false);
         }
@@ -353,92 +346,5 @@ impl Explorer<'_> {
         if !is_doubtful {
             self.retire(term);
         }
-    }
-
-    /// Reports what nothing points to any more. With a `result`, the innermost function is returning.
-    pub(super) fn find_leaks(&mut self, result: Option<Val>) {
-        let is_open = |it: &&Resource| matches!(self.status(it), Status::Held | Status::Lent);
-        let mut open: Vec<Resource> =
-            self.state.resources.iter().filter(is_open).cloned().collect();
-        if open.is_empty() {
-            return;
-        }
-        let frames = &self.state.frames[..self.state.frames.len() - usize::from(result.is_some())];
-        let mut roots: Vec<Val> = result.into_iter().collect();
-        for frame in frames {
-            roots.extend(frame.holders.iter().filter_map(|&holder| frame.registers.get(holder)));
-            roots.extend(frame.args.iter());
-        }
-        let is_alive = |term| {
-            self.resource(term).is_none_or(|it| !matches!(self.status(it), Status::Released(_)))
-        };
-        for (term, object) in self.state.memory.objects() {
-            let root = self.terms[term].root;
-            let is_lasting = self.terms[root].shape != Shape::Fresh
-                || self.resource(root).is_none_or(|it| matches!(it.status, Status::Gone));
-            roots.extend(object.values().filter(|_| is_lasting && is_alive(root)));
-        }
-        let reached = self.reachable(&roots, is_alive);
-        self.steps += roots.len() / 4;
-        open.retain(|resource| !reached.contains(&resource.term));
-        // What only a leaked object points to is a part of that leak.
-        let parts: Vec<Vec<Term>> = open
-            .iter()
-            .map(|it| self.reachable(&[Val { term: it.term, offset: 0 }], |_| true))
-            .collect();
-        for (index, resource) in open.iter().enumerate() {
-            let is_part = (0..open.len()).any(|other| {
-                let is_mutual = parts[index].contains(&open[other].term);
-                other != index
-                    && parts[other].contains(&resource.term)
-                    && (!is_mutual || other < index)
-            });
-            if !is_part {
-                self.report_leak(resource, result.is_some());
-            }
-        }
-        open.iter().for_each(|resource| self.retire(resource.term));
-    }
-
-    fn report_leak(&mut self, resource: &Resource, is_returning: bool) {
-        let (module, name) = (self.program.module, self.body().name());
-        let mut at = self.step_at(resource.site, String::new());
-        let (check, what) = match resource.kind {
-            Kind::Memory => (Check::Leak, "memory"),
-            _ => (Check::FileLeak, "file"),
-        };
-        at.message = format!("the {what} from {}", quote(module, at.span, "this call"));
-        // A program that ends because it is out of memory has no reason to tidy up.
-        let is_giving_up = is_returning
-            && &**name == "main"
-            && self.state.resources.iter().any(|it| it.kind == Kind::Memory && self.has_failed(it));
-        // Many functions keep an argument if they succeed, and leave it to the caller if not.
-        let is_accepted = resource.answer.is_some_and(|answer| {
-            let negative = Ranges::negative(self.terms[answer.term].ty);
-            self.state.facts.recorded(answer.term).is_some_and(|it| !it.is_within(&negative))
-        });
-        let end = match is_returning {
-            true => format!("`{name}` returns, and nothing refers to it any more"),
-            false => "the loop goes round, and nothing refers to it any more".into(),
-        };
-        self.report(Fault {
-            check,
-            confidence: self.confidence(resource.born, is_accepted || is_giving_up),
-            blame: at.span,
-            at,
-            subject: Subject::Resource(resource.term),
-            end,
-            lenders: resource.lenders.clone(),
-        });
-    }
-}
-
-/// Finishes the message of a leak, once it is known whether any path frees what leaks.
-pub fn describe_extent(finding: &mut Finding) {
-    let verb = if finding.check == Check::Leak { "freed" } else { "closed" };
-    match finding.extent {
-        Some(Extent::AllPaths) => finding.at.message += &format!(" is never {verb}"),
-        Some(Extent::SomePaths) => finding.at.message += &format!(" is not {verb} on some paths"),
-        None => {}
     }
 }

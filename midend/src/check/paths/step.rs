@@ -9,7 +9,8 @@ use usher_ir::{Area, AtomicOp, BinaryOp, Condition, Op, Terminator, Type, Value}
 
 /// A pointer that is masked with less than this is only being asked for its alignment.
 const PAGE: u64 = 4096;
-const HEAP_ALIGNMENT: u64 = 16;
+/// What `malloc` gives. A local is taken to have it too, since code that asks relies on the answer.
+const ALIGNMENT: u64 = 16;
 
 impl Explorer<'_> {
     pub(super) fn step(&mut self) -> Flow {
@@ -157,10 +158,17 @@ impl Explorer<'_> {
             Op::Load { address, access } => {
                 let at = self.reach(address, "reads")?;
                 let is_own = self.terms[self.terms.root(at)].shape == Shape::Local;
-                match access.is_simple() || is_own {
-                    true => self.load(at, ty, is_indexed(body, address)),
-                    false => self.load_shared(at, ty),
+                let loaded = match self.unset_since(inst, at) {
+                    Some(since) => self.terms.undefined(ty, since, false),
+                    None if access.is_simple() || is_own => {
+                        self.load(at, ty, is_indexed(body, address))
+                    }
+                    None => self.load_shared(at, ty),
+                };
+                if ty == Type::PTR && !is_own {
+                    self.note_found_again(loaded);
                 }
+                loaded
             }
             Op::Alloc { area, size, zeroed, .. } => {
                 let size = self.value(size);
@@ -247,8 +255,7 @@ impl Explorer<'_> {
             (BinaryOp::URem, Some(divisor)) if divisor.is_power_of_two() => divisor - 1,
             _ => u64::MAX,
         };
-        if ty == Type::PTR && self.terms[a.term].shape == Shape::Fresh && low_bits < HEAP_ALIGNMENT
-        {
+        if ty == Type::PTR && self.is_own(a.term) && low_bits < ALIGNMENT {
             return Val::number(a.offset & low_bits);
         }
         let result = self.terms.binary(op, ty, a, b);

@@ -25,7 +25,10 @@ impl Content {
 pub fn blurred(terms: &Terms, content: Content) -> Content {
     match content {
         Content::Value(value) | Content::Stale(value) => {
-            terms[value.term].taint.map_or(Content::Unknown, Content::Untrusted)
+            // A number would lose its bounds.
+            let data = &terms[value.term];
+            let taint = data.taint.filter(|_| [Type::I8, Type::PTR].contains(&data.ty));
+            taint.map_or(Content::Unknown, Content::Untrusted)
         }
         Content::Untrusted(_) => content,
         _ => Content::Unknown,

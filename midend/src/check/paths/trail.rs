@@ -131,7 +131,11 @@ impl Trail {
             if matters {
                 calls.iter_mut().for_each(|call| call.1 = true);
             }
-            if matters || matches!(what, What::Calls(_)) || is_guess(what) && moment > first {
+            let is_repeated = matches!(what, What::Passes(_)) && calls.len() > 1;
+            if matters && !is_repeated
+                || matches!(what, What::Calls(_))
+                || is_guess(what) && moment > first
+            {
                 shown.push((moment, calls.len()));
             }
             match what {

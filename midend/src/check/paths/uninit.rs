@@ -2,9 +2,10 @@
 
 use super::memory::Content;
 use super::terms::{Shape, Undefined, Val};
-use super::trail::Subject;
+use super::trail::{Moment, Subject};
 use super::{Explorer, Fault};
 use crate::check::finding::{Check, quote, undefined_use};
+use crate::points_to::Site;
 use usher_ir::{BinaryOp, Function, Op, Use, Value};
 
 /// With more guesses than this between a declaration and a use, the code most often relies on
@@ -39,6 +40,13 @@ impl Explorer<'_> {
                 format!("{text} is computed from an uninitialised value"),
             );
         }
+    }
+
+    /// When the object at an address was made, if nothing in the program sets what a load reads.
+    pub(super) fn unset_since(&self, load: Value, at: Val) -> Option<Moment> {
+        let site = Site { function: self.state.frame().function, value: load };
+        let root = self.program.unset_loads.contains(&site).then(|| self.terms.root(at))?;
+        self.state.memory.get(root)?.declared
     }
 
     /// A function of libc reads at least the first byte there.
