@@ -27,8 +27,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use usher_ir::{FuncId, Module};
 
 /// The steps for the whole module, for each of its instructions and at least.
-const STEPS_PER_INSTRUCTION: usize = 150;
-const LEAST_STEPS: usize = 3_000_000;
+const STEPS_PER_INSTRUCTION: usize = 120;
+const LEAST_STEPS: usize = 2_400_000;
 /// The most of those that one function gets.
 const MOST_STEPS: usize = 500_000;
 /// A small function may call large ones, so its share counts it as this much larger.
