@@ -36,8 +36,9 @@ struct Entry {
 /// `path` is the database or its folder.
 pub fn read(path: &Path) -> Result<Vec<Compilation>> {
     let path = if path.is_dir() { &path.join("compile_commands.json") } else { path };
-    let mut entries: Vec<Entry> =
-        serde_json::from_slice(&files::read(path)?).map_err(Error::in_file(path))?;
+    let text = files::read(path)?;
+    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text);
+    let mut entries: Vec<Entry> = serde_json::from_slice(text).map_err(Error::in_file(path))?;
     entries.retain(|entry| entry.file.ends_with(".c"));
     if entries.is_empty() {
         return Err(Error::in_file(path)("it lists no C file"));

@@ -1,14 +1,11 @@
 //! Temporary folders that go away even on a signal, and outputs that appear whole or not at all.
 
 use crate::error::{Error, Result};
-use std::io::{ErrorKind, Read, Write};
-use std::os::fd::IntoRawFd;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 static TEMPORARIES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-static SIGNAL_PIPE: AtomicI32 = AtomicI32::new(-1);
 
 /// A folder that is removed when this is dropped.
 pub struct Scratch(PathBuf);
@@ -21,7 +18,7 @@ impl Scratch {
 
     fn inside(parent: &Path) -> std::io::Result<Scratch> {
         static WATCH: Once = Once::new();
-        WATCH.call_once(watch_signals);
+        WATCH.call_once(|| crate::signals::watch(remove_temporaries));
         let mut temporaries = temporaries();
         let folder = tempfile::Builder::new().prefix(".usher-").tempdir_in(parent)?.keep();
         temporaries.push(folder.clone());
@@ -100,38 +97,4 @@ pub fn remove_temporaries() {
 
 fn temporaries() -> MutexGuard<'static, Vec<PathBuf>> {
     TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// A handler may do next to nothing, so it only wakes a thread, which cleans up and then lets the
-/// signal end the process.
-fn watch_signals() {
-    extern "C" fn forward(signal: libc::c_int) {
-        let byte = signal as u8;
-        // SAFETY: `write` is async-signal-safe, and reads the one byte of a live local.
-        unsafe { libc::write(SIGNAL_PIPE.load(Ordering::Relaxed), (&raw const byte).cast(), 1) };
-    }
-    let Ok((mut reader, writer)) = std::io::pipe() else { return };
-    SIGNAL_PIPE.store(writer.into_raw_fd(), Ordering::Relaxed);
-    let watcher = std::thread::Builder::new().spawn(move || {
-        let mut signal = [0];
-        if reader.read_exact(&mut signal).is_ok() {
-            remove_temporaries();
-            // SAFETY: neither call takes a pointer.
-            unsafe {
-                libc::signal(signal[0].into(), libc::SIG_DFL);
-                libc::raise(signal[0].into());
-            }
-        }
-    });
-    if watcher.is_err() {
-        return;
-    }
-    for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
-        // SAFETY: `forward` has a handler's signature. What `nohup` ignores stays ignored.
-        unsafe {
-            if libc::signal(signal, forward as *const () as libc::sighandler_t) == libc::SIG_IGN {
-                libc::signal(signal, libc::SIG_IGN);
-            }
-        }
-    }
 }

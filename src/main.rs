@@ -19,6 +19,7 @@ mod object;
 mod pipeline;
 mod points_to;
 mod query;
+mod signals;
 mod slice;
 mod source;
 mod stats;
@@ -76,10 +77,8 @@ fn run_subcommand(subcommand: &Subcommand) -> ExitCode {
 
 /// Under `ulimit -v`, stacks get a quarter of the address space, and threads are given up first.
 fn thread_pool() -> Result<rayon::ThreadPool> {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-    // SAFETY: the pointer is to a live local.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
-    let budget = limit.rlim_cur as usize / 4;
+    let limit = rustix::process::getrlimit(rustix::process::Resource::As).current;
+    let budget = limit.unwrap_or(u64::MAX) as usize / 4;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let threads = if budget / STACK_SIZE < cores { (budget / STACK_SIZE).max(1) } else { 0 };
     let build = |size: usize| {

@@ -1,3 +1,5 @@
+//! Which files of a `compile_commands.json` become the program.
+
 use crate::files::Scratch;
 use crate::monitor::Monitor;
 use usher_ir::Linkage;
@@ -20,7 +22,9 @@ fn loaded(words: &str) -> String {
     };
     let entries: Vec<_> = FILES.iter().chain(&FILES[4..]).map(entry).collect();
     folder.write("here.h", b"#define HERE 1").unwrap();
-    folder.write("compile_commands.json", &serde_json::to_vec(&entries).unwrap()).unwrap();
+    // Some editors put a byte order mark first.
+    let database = format!("\u{feff}{}", serde_json::to_string(&entries).unwrap());
+    folder.write("compile_commands.json", database.as_bytes()).unwrap();
 
     let words = format!("-p ./ {words}").replace("./", &folder.path("").to_string_lossy());
     let inputs =

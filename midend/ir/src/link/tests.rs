@@ -1,3 +1,5 @@
+//! How linking resolves, renames and drops symbols.
+
 use super::*;
 use crate::{Data, DebugType, Function, Op, Relocation, Signature, Span, Terminator, Type};
 use std::sync::Arc;

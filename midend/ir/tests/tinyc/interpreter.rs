@@ -1,3 +1,5 @@
+//! The interpreter's results and verdicts.
+
 use crate::parse;
 use usher_ir::Use;
 use usher_ir::interpret::{Cause, End, Options, Origin, Stop, run, run_observed};

@@ -1,3 +1,5 @@
+//! Reading and printing TinyC.
+
 use crate::{EVERYTHING, Plain, parse, squeeze};
 use usher_ir::text::{self, Annotator, print, print_annotated};
 use usher_ir::{Block, FuncId, Value};

@@ -1,3 +1,5 @@
+//! What the verifier refuses.
+
 use crate::parse;
 use usher_ir::{Block, Function, Op, Terminator, Type, Value, verify};
 
