@@ -1,4 +1,4 @@
-//! Runs the examples of the specification and of the teaching pages, so that the text cannot drift.
+//! Runs the examples of the specification and of the manual, so that the text cannot drift.
 //!
 //! A `c` or `tinyc` block whose first line is `// NAME` becomes that file, and has to be used. In a
 //! `console` block each `$ command` has to print the lines under it, where `…` stands for any text.
@@ -133,24 +133,19 @@ fn a_gap_stands_only_for_its_own_place() {
     assert!(!matches("a…c", "a\nc") && !matches("a\n…\nz", "a\nz\n1") && !matches("", "a"));
 }
 
-#[test]
-fn the_specification() {
-    let pages = root().join("spec").read_dir().unwrap().map(|entry| entry.unwrap().file_name());
-    let commands = pages.map(|page| check_page(&format!("spec/{}", page.display())));
+fn check_folder(folder: &str) {
+    let names = root().join(folder).read_dir().unwrap().map(|entry| entry.unwrap().file_name());
+    let pages = names.map(|name| format!("{folder}/{}", name.display()));
+    let commands = pages.filter(|page| page.ends_with(".md")).map(|page| check_page(&page));
     assert!(commands.sum::<usize>() > 0);
 }
 
 #[test]
-fn the_tutorial() {
-    assert!(check_page("docs/tutorial.md") > 0);
+fn the_specification() {
+    check_folder("spec");
 }
 
 #[test]
-fn coming_from_memory_sanitizer() {
-    assert!(check_page("docs/from-memorysanitizer.md") > 0);
-}
-
-#[test]
-fn the_manual_of_explain() {
-    assert!(check_page("docs/explain.md") > 0);
+fn the_manual() {
+    check_folder("docs");
 }
