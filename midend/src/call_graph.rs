@@ -13,6 +13,8 @@ pub struct CallGraph {
     pub recursive: IndexVec<FuncId, bool>,
     /// Unknown code may cause it to run: as a callback, in a signal handler or on another thread.
     pub asynchronous: IndexVec<FuncId, bool>,
+    /// `main` or unknown code may cause it to run. In any other, a parameter points to nothing.
+    pub reachable: IndexVec<FuncId, bool>,
     /// `main`, if it runs only once.
     pub entry: Option<FuncId>,
 }
@@ -38,12 +40,17 @@ pub fn build(module: &Module, points_to: &PointsTo) -> CallGraph {
     for (number, members) in Components::default().find(all, successors).enumerate() {
         members.iter().for_each(|&function| components[function] = number);
     }
-    let escaped = module.functions.indices().filter(|&id| points_to.escaped_functions[id]);
-    let mut asynchronous = index_vec![false; count];
-    for &function in Components::default().find(escaped.collect(), successors).flatten() {
-        asynchronous[function] = true;
-    }
-    let entry = crate::borders::entry(module)
-        .filter(|&main| callers[main].is_empty() && !asynchronous[main]);
-    CallGraph { callers, components, recursive, asynchronous, entry }
+    let reached_from = |roots: Vec<FuncId>| {
+        let mut is_reached = index_vec![false; count];
+        for &function in Components::default().find(roots, successors).flatten() {
+            is_reached[function] = true;
+        }
+        is_reached
+    };
+    let escaped = || module.functions.indices().filter(|&id| points_to.escaped_functions[id]);
+    let main = crate::borders::entry(module);
+    let asynchronous = reached_from(escaped().collect());
+    let reachable = reached_from(escaped().chain(main).collect());
+    let entry = main.filter(|&main| callers[main].is_empty() && !asynchronous[main]);
+    CallGraph { callers, components, recursive, asynchronous, reachable, entry }
 }

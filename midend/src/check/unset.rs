@@ -2,10 +2,10 @@
 //!
 //! A path may forget what an object holds, in a long loop or a call, and still know that of these.
 
-use crate::Partition;
 use crate::memory::effects::{Source, Target};
 use crate::memory::regions::{self, ESCAPED};
 use crate::points_to::{Object, PointsTo, Site};
+use crate::{Partition, call_graph};
 use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
@@ -28,6 +28,13 @@ pub fn loads(module: &Module, points_to: &PointsTo) -> FxHashSet<Site> {
     let is_unset: IndexVec<regions::Footprint, bool> =
         regions.footprints.iter().map(is_unset).collect();
 
+    // Code that never runs may set its objects through pointers to which no caller gives a target.
+    let reachable = call_graph::build(module, points_to).reachable;
+    let is_followed = |object| match object {
+        Object::Slot(function, _) => reachable[function],
+        Object::Allocated { site, context } => reachable[context.unwrap_or(site).function],
+        _ => false,
+    };
     let mut loads = FxHashSet::default();
     for (function, accesses) in regions.accesses.iter_enumerated() {
         for access in accesses.iter().filter(|access| is_unset[access.footprint]) {
@@ -37,7 +44,7 @@ pub fn loads(module: &Module, points_to: &PointsTo) -> FxHashSet<Site> {
                 .iter()
                 .map(|at| points_to.objects[at.object].object);
             if matches!(module.functions[function].op(access.inst), Op::Load { .. })
-                && objects.all(|it| matches!(it, Object::Slot(..) | Object::Allocated { .. }))
+                && objects.all(is_followed)
             {
                 loads.insert(Site { function, value: access.inst });
             }

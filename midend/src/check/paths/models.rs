@@ -377,6 +377,14 @@ impl Explorer<'_> {
         taint: Option<Moment>,
     ) -> Val {
         let name = invocation.model.libc.map_or("", |libc| libc.name);
+        let old = like.and_then(|old| invocation.pointer(old.into()));
+        // Allocator hooks free with `realloc(p, 0)`, for which glibc gives null.
+        if let Some(old) = old.filter(|&old| old != Val::number(0))
+            && invocation.args.last() == Some(&Val::number(0))
+        {
+            self.release(old, Kind::Memory, None);
+            return Val::number(0);
+        }
         let new = self.acquire(Kind::Memory, (None, Failure::Null), taint);
         invocation.args.iter().for_each(|&size| self.note_size(size));
         if name == "malloc"
@@ -393,7 +401,7 @@ impl Explorer<'_> {
             }
             _ => None,
         };
-        let Some(old) = like.and_then(|old| invocation.pointer(old.into())) else {
+        let Some(old) = old else {
             if name == "calloc" || !defined {
                 self.begin_object(new, size, defined);
             }

@@ -51,7 +51,7 @@ pub enum Status {
 #[derive(Clone, Copy)]
 pub struct Release {
     pub at: Moment,
-    /// It may have had other owners, whose count the path could only guess.
+    /// It took a guess that is most often wrong, such as that the object has no other owner.
     is_doubtful: bool,
     /// The path has written to its neighbours, as code does that takes a node out of a list.
     is_unlinked: bool,
@@ -226,7 +226,8 @@ impl Explorer<'_> {
             self.borrowers.extend(calls.into_iter().map(|call| (site, call)));
             self.handed_on.insert(site);
         }
-        let (is_doubtful, is_unlinked) = (self.looks_counted(term), self.looks_unlinked(term));
+        let is_doubtful = self.looks_counted(term) || self.looks_resized_to_nothing();
+        let is_unlinked = self.looks_unlinked(term);
         let at = self.log(What::Releases(term, kind));
         let unless_null =
             replacement.map(|result| (result, matches!(known, Some((Status::Held, _)))));
@@ -252,6 +253,19 @@ impl Explorer<'_> {
             let range = self.state.facts.recorded(value.term);
 
             range.is_some_and(|range| !range.contains(2) && (range.contains(1) || cell.written > 0))
+        })
+    }
+
+    /// Whether the path is in a callee like `realloc`, and has only guessed that a size is zero.
+    fn looks_resized_to_nothing(&self) -> bool {
+        let is_guessed_zero = |arg: &Val| {
+            arg.as_number().is_none() && self.state.facts.truth(&self.terms, *arg) == Some(false)
+        };
+        self.state.frames[1..].iter().any(|frame| {
+            let summary = &self.program.summaries[frame.function];
+            summary.allocates
+                && summary.frees != 0
+                && frame.args.last().is_some_and(is_guessed_zero)
         })
     }
 

@@ -65,22 +65,28 @@ pub struct Frame {
 
 const CHUNK: usize = 32;
 
+type Chunk<T> = Rc<[Option<T>; CHUNK]>;
+
 /// A fork copies only the chunks that it then writes, since a function can be very large.
 #[derive(Clone, Default)]
-pub struct Registers(Vec<Option<Rc<[Option<Val>; CHUNK]>>>);
+pub struct Registers(SmallVec<[Option<Chunk<Chunk<Val>>>; 2]>);
+
+fn entry<T: Clone>(chunk: &mut Option<Chunk<T>>, index: usize) -> &mut Option<T> {
+    &mut Rc::make_mut(chunk.get_or_insert_with(|| Rc::new([const { None }; CHUNK])))[index % CHUNK]
+}
 
 impl Registers {
     pub fn get(&self, value: Value) -> Option<Val> {
-        self.0.get(value.index() / CHUNK)?.as_ref()?[value.index() % CHUNK]
+        let chunk = value.index() / CHUNK;
+        self.0.get(chunk / CHUNK)?.as_ref()?[chunk % CHUNK].as_ref()?[value.index() % CHUNK]
     }
 
     pub fn set(&mut self, value: Value, to: Val) {
         let chunk = value.index() / CHUNK;
-        if chunk >= self.0.len() {
-            self.0.resize(chunk + 1, None);
+        if chunk / CHUNK >= self.0.len() {
+            self.0.resize(chunk / CHUNK + 1, None);
         }
-        let chunk = self.0[chunk].get_or_insert_with(|| Rc::new([None; CHUNK]));
-        Rc::make_mut(chunk)[value.index() % CHUNK] = Some(to);
+        *entry(entry(&mut self.0[chunk / CHUNK], chunk), value.index()) = Some(to);
     }
 }
 
