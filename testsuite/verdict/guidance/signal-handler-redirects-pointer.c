@@ -1,5 +1,6 @@
 // The store to `target` comes last in `main`, but the handler's comes after it.
 // FLAGS: -frefine-points-to
+// NO-INTERPRETER: signal
 #include <signal.h>
 
 static int *volatile target, *volatile other;

@@ -1,5 +1,6 @@
 // The store to `target` comes last in `main`, but the thread's comes after it.
 // FLAGS: -frefine-points-to
+// NO-INTERPRETER: pthread_create
 // LINK: -pthread
 #include <pthread.h>
 
