@@ -80,7 +80,9 @@ fn compile(command: &Command, source: &Source, monitor: &Monitor) -> Result<Vec<
         return Ok(Vec::new());
     }
 
-    let unit = source::translate(command, source, monitor)?;
+    let mut unit = source::translate(command, source, monitor)?;
+    // Only a link can tell that it has no company.
+    unit.module.shares_runtime = true;
     let carries_ir = match command.lto {
         _ if command.emit.is_some() => return pipeline::run(unit, command.emit, monitor),
         Lto::Never => false,

@@ -1,6 +1,6 @@
 //! Where a module meets the rest of the program.
 
-use usher_abi::libc::{may_write_unseen, summary};
+use usher_abi::libc::{is_variable, may_write_unseen, summary};
 use usher_ir::{Definition, FuncId, Linkage, Module, SymbolData};
 
 /// The function that runs the program, unless the module is only a part of one.
@@ -9,8 +9,13 @@ pub fn entry(module: &Module) -> Option<FuncId> {
 }
 
 /// Whether the module calls, or can be called by, code whose writes nobody accounts for.
+///
+/// Once one module says so, the runtime takes every undefined byte without the pattern for such a
+/// write. So all modules of a process have to say the same.
 pub fn meets_foreign_code(module: &Module) -> bool {
-    exports(module) || imported_functions(module).any(|data| may_write_unseen(&data.name))
+    module.shares_runtime
+        || shares_symbols(module)
+        || imported_functions(module).any(|data| may_write_unseen(&data.name))
 }
 
 /// Whether the module is linked with others than libc, whose functions it may get pointers to.
@@ -18,16 +23,19 @@ pub fn has_neighbours(module: &Module) -> bool {
     let is_optional = |data: &SymbolData| {
         data.linkage == Linkage::Weak || matches!(&*data.name, "dlopen" | "dlsym")
     };
-    exports(module)
+    shares_symbols(module)
         || imported_functions(module)
             .any(|data| summary(&data.name).is_none() && !is_optional(data))
 }
 
-fn exports(module: &Module) -> bool {
+/// Whether it exports anything, or imports a variable that may hold pointers to functions.
+fn shares_symbols(module: &Module) -> bool {
     let main = entry(module).map(|main| module.functions[main].symbol);
     let mut symbols = module.symbols.iter_enumerated();
-    symbols.any(|(symbol, data)| {
-        !data.is_imported() && data.linkage != Linkage::Internal && Some(symbol) != main
+    symbols.any(|(symbol, data)| match data.definition {
+        Definition::ImportedFunction => false,
+        Definition::ImportedData => !is_variable(&data.name),
+        _ => data.linkage != Linkage::Internal && Some(symbol) != main,
     })
 }
 

@@ -30,6 +30,7 @@ mod variadic;
 mod vfg;
 
 pub use analysis::{Analysis, analyze};
+pub use borders::meets_foreign_code;
 pub use dump::dump;
 pub use instrument::instrument;
 pub use settings::{Guidance, Partition, Settings, Stage};

@@ -99,7 +99,10 @@ impl Translated {
                 symbol.name = format!("{}.{index}", symbol.name).into();
             }
         }
+        // The builds share one process, and the optimiser may drop an import from only some.
+        let shares_runtime = self.parts.is_some() || usher_midend::meets_foreign_code(&self.whole);
         let compile = |module| {
+            let module = Module { shares_runtime, ..module };
             let unit = Unit { config, directory: String::new(), module };
             let object = pipeline::run(unit, None, &Monitor::silent())?;
             Ok(rename_main(object, &entry_name(index)))

@@ -22,6 +22,7 @@ use line::Part;
 use resolve::{Findings, Outside, Piece, Resolver};
 use rustc_hash::FxHashSet;
 use std::path::PathBuf;
+use usher_abi::calls;
 use usher_ir::{Name, SymbolData, Visibility};
 
 /// The runtime looks for a program's hooks under these prefixes.
@@ -193,7 +194,12 @@ fn merge(command: &Command, groups: Vec<Vec<Unit>>, mut outside: Outside) -> Res
     outside.anything |=
         command.emit.is_some_and(|emit| !has_main || emit.shows_input(&command.config));
 
+    let shares_runtime = command.linking.product != Product::Executable
+        || programs.len() > 1
+        || outside.anything
+        || outside.names.contains(calls::REGISTER);
     for program in &mut programs {
+        program.module.shares_runtime = shares_runtime;
         program.config.pic = match command.linking.product {
             Product::Executable => false,
             Product::SharedLibrary => true,

@@ -45,6 +45,23 @@ fn objects_are_analysed_again_when_they_carry_ir() {
 }
 
 #[test]
+fn code_that_main_never_calls_hides_no_report() {
+    let main = "int puts(const char *);\nint main(void) {\n    char text[8];\n    text[7] = 0;\n\
+                puts(text);\n}\n";
+    let folder = Folder::with(&[("make.c", MAKE), ("main.c", main)]);
+    for build in [
+        "usher -c main.c make.c; usher main.o make.o",
+        "usher -O2 -fno-lto -c main.c make.c; usher main.o make.o",
+        "usher -c make.c; usher -O2 main.c make.o",
+        "usher -O2 -fguidance=none -c make.c; usher -O2 main.c make.o",
+        "usher -shared make.c -o make.so; usher -O2 main.c -Wl,--no-as-needed ./make.so",
+    ] {
+        folder.run(build);
+        folder.fails("./a.out", &[REPORT, "main.c:5"]);
+    }
+}
+
+#[test]
 fn objects_with_different_flags_link() {
     let folder = two_files();
     for flags in ["-O0", "-O1 -flto", "-O2 -fguidance=none", "-O2 -fsanitize-memory-track-origins"]

@@ -23,6 +23,8 @@ pub struct Module {
     /// The first is the main source file.
     pub files: IndexVec<FileId, SourceFile>,
     pub debug_types: IndexVec<DebugTypeId, DebugType>,
+    /// Other sanitized code may run in its process, even if no symbol connects the two.
+    pub shares_runtime: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -69,6 +69,14 @@ pub enum Pointer {
     Unknown,
 }
 
+/// Whether this is one of libc's variables, through which a program can find no function.
+pub fn is_variable(name: &str) -> bool {
+    let names = "stdin stdout stderr environ __environ optarg optind opterr optopt signgam \
+        timezone daylight tzname in6addr_any in6addr_loopback program_invocation_name \
+        program_invocation_short_name";
+    names.split(' ').any(|known| known == name)
+}
+
 /// Whether a function that is imported under this name can write memory that no model defines.
 /// A few have a model that knows only some of their requests.
 pub fn may_write_unseen(name: &str) -> bool {
