@@ -1,7 +1,7 @@
 //! Where a module meets the rest of the program.
 
 use usher_abi::libc::{is_variable, may_write_unseen, summary};
-use usher_ir::{Definition, FuncId, Linkage, Module, SymbolData};
+use usher_ir::{Definition, FuncId, Function, Linkage, Module, Op, SymbolData};
 
 /// The function that runs the program, unless the module is only a part of one.
 pub fn entry(module: &Module) -> Option<FuncId> {
@@ -16,6 +16,22 @@ pub fn meets_foreign_code(module: &Module) -> bool {
     module.shares_runtime
         || shares_symbols(module)
         || imported_functions(module).any(|data| may_write_unseen(&data.name))
+        || makes_code(module)
+}
+
+/// Whether it may map memory as executable, as a compiler that runs its own output does.
+fn makes_code(module: &Module) -> bool {
+    const PROT_EXEC: u128 = 4;
+    let maps = |data: &SymbolData| matches!(&*data.name, "mmap" | "mmap64" | "mprotect");
+    let in_function = |body: &Function| {
+        body.placed().any(|inst| {
+            let Op::Call(call) = body.op(inst) else { return false };
+            let protection = call.args.get(2).and_then(|&arg| body.as_constant(arg));
+            body.as_symbol(call.callee).is_some_and(|callee| maps(&module.symbols[callee]))
+                && protection.is_none_or(|bits| bits & PROT_EXEC != 0)
+        })
+    };
+    imported_functions(module).any(maps) && module.functions.iter().any(in_function)
 }
 
 /// Whether the module is linked with others than libc, whose functions it may get pointers to.
