@@ -134,13 +134,18 @@ extern "C" fn stored(address: usize, size: usize, origin: usize, caller: Caller)
     undefined::stored(address, size, origin, caller);
 }
 
+/// The destination holds the pattern of other addresses. So its shadow is cleaned while the source is
+/// settled, or it would look like an unseen write and put the bytes beside it in doubt.
 extern "C" fn copied(to: usize, from: usize, size: usize, caller: Caller) {
-    if to.abs_diff(from) < size {
+    let distance = to.abs_diff(from);
+    if distance < size {
         // The copy has overwritten some of its source, which has to be whole to be settled.
         raw::copy(from, to, size);
         shadow::copy(from, to, size);
+        shadow::clean(if to < from { to } else { from + size }, distance);
         return undefined::copy(to, from, size, Some(caller));
     }
+    shadow::clean(to, size);
     undefined::settle(from, size, Access::Copy);
     undefined::follow_copy(to, from, size, Some(caller));
 }
