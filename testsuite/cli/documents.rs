@@ -133,19 +133,22 @@ fn a_gap_stands_only_for_its_own_place() {
     assert!(!matches("a…c", "a\nc") && !matches("a\n…\nz", "a\nz\n1") && !matches("", "a"));
 }
 
-fn check_folder(folder: &str) {
+/// Gives the pages in which commands ran.
+fn check_folder(folder: &str) -> Vec<String> {
     let names = root().join(folder).read_dir().unwrap().map(|entry| entry.unwrap().file_name());
     let pages = names.map(|name| format!("{folder}/{}", name.display()));
-    let commands = pages.filter(|page| page.ends_with(".md")).map(|page| check_page(&page));
-    assert!(commands.sum::<usize>() > 0);
+    pages.filter(|page| page.ends_with(".md") && check_page(page) > 0).collect()
 }
 
 #[test]
 fn the_specification() {
-    check_folder("spec");
+    assert!(!check_folder("spec").is_empty());
 }
 
 #[test]
 fn the_manual() {
-    check_folder("docs");
+    let pages = check_folder("docs");
+    for name in ["check", "explain", "from-memorysanitizer", "points-to", "tutorial"] {
+        assert!(pages.contains(&format!("docs/{name}.md")), "no example ran in {name}.md");
+    }
 }
