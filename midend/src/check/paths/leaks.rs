@@ -98,9 +98,7 @@ impl Explorer<'_> {
             self.state.facts.recorded(answer.term).is_some_and(|it| !it.is_within(&negative))
         });
         // A size of zero often stands for "not allocated", and then the code never asks for that.
-        let is_empty = resource.size.is_some_and(|size| {
-            size.as_number().is_none() && self.state.facts.truth(&self.terms, size) == Some(false)
-        });
+        let is_empty = resource.size.is_some_and(|size| self.is_guessed_zero(size));
         let end = match is_returning {
             true => format!("`{name}` returns, and nothing refers to it any more"),
             false => "the loop goes round, and nothing refers to it any more".into(),

@@ -256,16 +256,18 @@ impl Explorer<'_> {
         })
     }
 
+    /// Whether it is zero by the path's conditions, and not as a constant.
+    pub(super) fn is_guessed_zero(&self, value: Val) -> bool {
+        value.as_number().is_none() && self.state.facts.truth(&self.terms, value) == Some(false)
+    }
+
     /// Whether the path is in a callee like `realloc`, and has only guessed that a size is zero.
     fn looks_resized_to_nothing(&self) -> bool {
-        let is_guessed_zero = |arg: &Val| {
-            arg.as_number().is_none() && self.state.facts.truth(&self.terms, *arg) == Some(false)
-        };
         self.state.frames[1..].iter().any(|frame| {
             let summary = &self.program.summaries[frame.function];
             summary.allocates
                 && summary.frees != 0
-                && frame.args.last().is_some_and(is_guessed_zero)
+                && frame.args.last().is_some_and(|&size| self.is_guessed_zero(size))
         })
     }
 
